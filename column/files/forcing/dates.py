@@ -1,0 +1,172 @@
+"""Columns of text, turned into times. A date that can be read in two ways is refused."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from column.errors import InputError
+from column.files.forcing.notes import Notes
+from column.files.forcing.numbers import tidy, to_numbers
+from column.units import to_si
+
+_CLOCK = re.compile(
+    r"(?<![\d:])(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([AP]M)?\s*(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$"
+)
+_DATES = ["%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"]
+_DATES += [order.replace("b", month) for order in ("%d %b %Y", "%b %d %Y", "%Y %b %d") for month in "bB"]
+_PARTS = {"%Y", "%m", "%d", "%j", "%H", "%M", "%S", "%H%M"}
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """The columns that together hold a time."""
+
+    names: Sequence[str]
+    cells: Sequence[Sequence[str]]
+    lines: Sequence[int]
+
+    def parse(self, form: str, notes: Notes) -> NDArray[np.datetime64]:
+        """The times. `form` is empty, a format of `strptime`, or like "days since 1899-12-30"."""
+        if " since " in form and len(self.cells) == 1:
+            times = self._elapsed(*form.split(" since ", 1))
+        elif len(form.split()) == len(self.cells) > 1 and set(form.split()) <= _PARTS:
+            times = self._from_parts(form.split())
+        elif form:
+            times = self._formatted(form)
+        else:
+            times = self._as_written(notes)
+        unread = ~times.dt.year.between(1700, 2250).to_numpy()
+        if unread.any():
+            at = int(unread.argmax())
+            raise InputError(
+                f"line {self.lines[at]} has {self._texts()[at]!r} for {self._label}, which is not a date and "
+                f"time{f' like {form!r}' if form else ''}. Mend that line, or give the format, as in "
+                f'{self._advice("%d.%m.%Y %H:%M")} or "{self._label} [days since 1899-12-30]".'
+            )
+        return times.dt.round("ms").to_numpy("datetime64[ns]")
+
+    @property
+    def _label(self) -> str:
+        return " + ".join(self.names)
+
+    def _advice(self, form: str) -> str:
+        return f'columns={{"time": "{self._label} [{form}]"}}'
+
+    def _texts(self) -> list[str]:
+        return [tidy(" ".join(map(str.strip, row))) for row in zip(*self.cells, strict=True)]
+
+    def _numbers(self, keys: Sequence[str]) -> pd.DataFrame:
+        labels = [f"{name} ({key})" for name, key in zip(self.names, keys, strict=True)]
+        columns = to_numbers(dict(zip(labels, self.cells, strict=True)), self.lines)
+        return pd.DataFrame(dict(zip(keys, columns.values(), strict=True)))
+
+    def _elapsed(self, unit: str, origin: str) -> pd.Series:
+        seconds = self._numbers([unit])[unit] * to_si("the unit of time", f"1 {unit}", "s")
+        start = pd.to_datetime(origin, format="ISO8601", errors="coerce", utc=True)
+        if pd.isna(start):
+            raise InputError(f'columns: the time counts from {origin!r}. Write that like "1970-01-01 00:00".')
+        return _after(start.tz_localize(None), seconds)
+
+    def _from_parts(self, keys: list[str]) -> pd.Series:
+        """A number a column. The last may have a fraction; hour 24 and a day past the year's end roll over."""
+        parts = self._numbers(keys)
+        if "%Y" not in parts or not ("%j" in parts or {"%m", "%d"} <= set(parts)):
+            raise InputError(f"columns: the time format {' '.join(keys)!r} needs %Y with %j, or with %m %d.")
+        whole = (parts.iloc[:, :-1] % 1 == 0).all(axis=1)
+        if "%H%M" in parts:
+            parts["%H"], parts["%M"] = divmod(parts["%H%M"], 100)
+        year, zero = parts["%Y"], 0 * parts["%Y"]
+        year = year.where(year >= 100, year + np.where(year < 70, 2000, 1900))
+        day = parts.get("%j", zero + 1)
+        hour, minute, second = (parts.get(key, zero) for key in ("%H", "%M", "%S"))
+        valid = (
+            whole & day.between(1, 367) & hour.between(0, 24) & minute.between(0, 60) & second.between(0, 60)
+        )
+        month, monthday = parts.get("%m", zero + 1), parts.get("%d", zero + 1)
+        valid &= year.between(1700, 2250) & month.between(1, 12) & monthday.between(1, 31)
+        digits = (year * 10000 + month * 100 + monthday).where(valid, 0).astype(int).astype(str)
+        dates = pd.to_datetime(digits, format="%Y%m%d", errors="coerce")
+        return _after(dates, (((day - 1) * 24 + hour) * 3600 + minute * 60 + second).where(valid))
+
+    def _formatted(self, form: str) -> pd.Series:
+        try:
+            if "%" not in form:
+                raise ValueError(form)
+            times = pd.to_datetime(pd.Series(self._texts()), format=form, errors="coerce", utc=True)
+        except (ValueError, re.error):
+            raise InputError(
+                f'columns: {form!r} is no time format. Write it like "%d.%m.%Y %H:%M" or "s since 1970-01-01".'
+            ) from None
+        return times.dt.tz_localize(None)
+
+    def _as_written(self, notes: Notes) -> pd.Series:
+        dates, seconds, zoned = zip(*map(_split_clock, self._texts()), strict=True)
+        if any(zoned):
+            if not all(zoned):
+                raise InputError(
+                    f"line {self.lines[zoned.index(False)]} has a time without a zone, but line "
+                    f"{self.lines[zoned.index(True)]} has one with a zone. Write them all alike."
+                )
+            notes.append("The time stamps state their zone; the times are in UTC.")
+        complete = np.all([list(map(bool, map(str.strip, cells))) for cells in self.cells], axis=0)
+        return _after(self._dates(dates), pd.Series(seconds).where(complete))
+
+    def _dates(self, texts: Sequence[str]) -> pd.Series:
+        """The dates under the one order of day, month and year that fits them all, or else fits most."""
+        index, distinct = pd.factorize(pd.Series(texts))
+        dotted = re.fullmatch(r"\d{1,2}\.\s*\d{1,2}\.\s*\d+", distinct[0])  # always day first
+        spaced = pd.Series(distinct).str.replace(r"[-/.,\s]+", " ", regex=True).str.strip()
+        readings = {
+            form: pd.to_datetime(
+                spaced.where(spaced.str.len() == 8) if " " not in form else spaced,
+                format=form,
+                errors="coerce",
+            )
+            for form in _DATES
+            if not dotted or form.startswith("%d")
+        }
+        best = max(readings.values(), key=pd.Series.count)
+        for other in readings.values():
+            if other.notna().all() and (differ := other != best).any():
+                at = int(differ.argmax())
+                raise InputError(
+                    f"the date {distinct[at]!r} on line {self.lines[texts.index(distinct[at])]} may be "
+                    f"{best[at]:%d %B %Y} or {other[at]:%d %B %Y}, and no other date settles it. Give the "
+                    f"format, as in {self._advice('%d/%m/%Y %H:%M')}."
+                )
+        return best[index].reset_index(drop=True)
+
+
+def _split_clock(text: str) -> tuple[str, float, bool]:
+    """The date in `text`, the seconds since its midnight (in UTC, given a zone), and whether it has a zone."""
+    if compact := re.fullmatch(
+        r"(\d{8})[ T]?([01]\d|2[0-4])?([0-5]\d)?([0-5]\d)?(?:[.,]0*)?(Z)?", _whole(text)
+    ):
+        date, hour, minute, second, zone = compact.groups()
+        seconds = int(hour or 0) * 3600 + int(minute or 0) * 60 + int(second or 0)
+        return date, np.nan if minute and not hour else seconds, bool(zone)
+    clock = _CLOCK.search(text.upper())
+    if not clock:
+        return text, 0, False
+    hour, minute, second, half, zone = clock.groups()
+    hours = int(hour) % 12 + 12 * (half == "PM") if half else int(hour)
+    seconds = hours * 3600 + int(minute) * 60 + float(second or 0)
+    if seconds > 86400 or (half and int(hour) > 12):
+        seconds = np.nan
+    if zone and zone[0] in "+-":
+        seconds -= int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[3:].lstrip(":") or 0) * 60)
+    return re.sub(r"(?<=\d)[T_]$", "", text[: clock.start()].upper()).strip(), seconds, bool(zone)
+
+
+def _whole(text: str) -> str:
+    """A stamp like 2.02401311230e+11 in digits, unless a spreadsheet has rounded its day away."""
+    return f"{float(text):.0f}" if "+" in text and re.fullmatch(r"\d\.\d+[eE]\+\d+", text) else text
+
+
+def _after(start: "pd.Series | pd.Timestamp", seconds: pd.Series) -> pd.Series:
+    milliseconds = (seconds.where(seconds.abs() < 1e11) * 1000).round()
+    return start + pd.Series(milliseconds.to_numpy().astype("timedelta64[ms]"))

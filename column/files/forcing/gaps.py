@@ -1,0 +1,72 @@
+"""Short gaps, bridged linearly in time."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from column.errors import InputError
+from column.files.forcing.notes import Notes, counted, span
+from column.files.forcing.timeline import seconds_of
+from column.units import to_si
+
+FLAG = "{}_filled"
+
+
+def longest_gap(fill_gaps: Any) -> float | None:
+    """The option `fill_gaps` in seconds."""
+    if fill_gaps is None:
+        return None
+    seconds = to_si("fill_gaps", fill_gaps, "s")
+    if seconds.ndim or not seconds >= 0:
+        raise InputError(f'fill_gaps = {fill_gaps!r}: give one duration that is not negative, like "3 h".')
+    return float(seconds)
+
+
+def bridge(forcing: xr.Dataset, names: list[str], longest: float) -> xr.Dataset:
+    """Fill the gaps that last `longest` seconds or less, and mark them in a flag for each variable."""
+    forcing, time = forcing.copy(), forcing.time
+    seconds = to_si("time", time, "s") if time.dtype.kind in "fiu" else seconds_of(time.values)
+    for name in names:
+        array = forcing[name]
+        if name == "weather_code" or "time" not in array.dims:  # between two codes lies no third
+            continue
+        values = np.moveaxis(array.values, array.get_axis_num("time"), -1)
+        with np.errstate(divide="ignore"):
+            if name == "obukhov_length":  # from stable to unstable, L passes through infinity and not zero
+                guess = 1 / _interpolated(1 / values, seconds, longest)
+            else:
+                guess = _interpolated(values, seconds, longest)
+        guess = array.copy(data=np.moveaxis(guess, -1, array.get_axis_num("time")))
+        filled = array.isnull() & guess.notnull()
+        forcing[name] = array.where(~filled, guess)
+        flag = FLAG.format(name)
+        forcing[flag] = filled | forcing[flag].astype(bool) if flag in forcing else filled
+        forcing[flag].attrs = {"units": "1", "long_name": f"whether {name} is interpolated"}
+    return forcing
+
+
+def report(before: xr.Dataset, after: xr.Dataset, names: list[str], longest: float, notes: Notes) -> None:
+    """Note how many values of each variable were bridged, and how many were not."""
+    for name in names:
+        left = int(after[name].isnull().sum())
+        if bridged := int(before[name].isnull().sum()) - left:
+            limit = f"gaps of up to {span(longest)}" if np.isfinite(longest) else "gaps"
+            rest = f"; {left} remain missing" if left else ""
+            notes.append(f"Bridged {counted(bridged, 'value')} of {name} in {limit}{rest}.")
+
+
+def _interpolated(
+    values: NDArray[np.float64], seconds: NDArray[np.float64], longest: float
+) -> NDArray[np.float64]:
+    """Along the last axis. A gap lasts from its first missing record to the next valid one."""
+    size = seconds.size
+    valid, index = ~np.isnan(values), np.arange(size)
+    before = np.maximum.accumulate(np.where(valid, index, 0), axis=-1)
+    after = np.minimum.accumulate(np.where(valid, index, size - 1)[..., ::-1], axis=-1)[..., ::-1]
+    short = seconds[after] - seconds[np.minimum(before + 1, size - 1)] <= longest * (1 + 1e-12)
+    left, right = (np.take_along_axis(values, at, -1) for at in (before, after))  # NaN beyond either end
+    with np.errstate(invalid="ignore"):
+        weight = (seconds - seconds[before]) / (seconds[after] - seconds[before])
+        return np.where(short, left + weight * (right - left), np.nan)

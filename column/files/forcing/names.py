@@ -1,0 +1,124 @@
+"""Which of a file's columns hold which of our variables."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from column.errors import InputError, suggest
+from column.files.forcing.layouts import Layout
+from column.files.forcing.variables import VARIABLES
+
+
+@dataclass(frozen=True)
+class Pick:
+    """A column, as in "-sshf [W/m2]". For the time it may be several joined by "+", and a format."""
+
+    column: str
+    unit: str = ""
+    sign: int = 1
+    by_user: bool = False
+
+    @classmethod
+    def parse(cls, text: str) -> "Pick":
+        column, unit = split_unit(text, brackets="[]")
+        return cls(column.removeprefix("-").strip(), unit, -1 if column.startswith("-") else 1)
+
+
+def split_unit(label: str, brackets: str = "[] ()") -> tuple[str, str]:
+    """The name and the unit in a label such as "ustar [m/s]"."""
+    label = unicodedata.normalize("NFKC", label).strip()
+    for opening, closing in map(tuple, brackets.split()):
+        name, found, unit = label.partition(opening)
+        if name and found and unit.endswith(closing):
+            return name.strip(" _"), unit[:-1].strip()
+    return label, ""
+
+
+@lru_cache(maxsize=4096)
+def plain(name: str) -> str:
+    """A name without what people change freely: its case, its word separators, a comment sign."""
+    return re.sub(r"[\s_.-]+", "_", split_unit(name)[0].lstrip("# ")).strip("_").casefold()
+
+
+def user_picks(columns: Mapping[str, Any] | None) -> dict[str, Pick]:
+    """The user's `columns`, checked."""
+    if columns is not None and not isinstance(columns, Mapping):
+        raise InputError(f'columns = {columns!r}: give a mapping, like {{"u_star": "ustar [m/s]"}}.')
+    picks = {}
+    for name, given in (columns or {}).items():
+        if name != "time" and name not in VARIABLES:
+            raise InputError(
+                f"columns: {name!r} is no forcing variable. {suggest(str(name), ['time', *VARIABLES])}"
+            )
+        text = "{} [{}]".format(*given) if isinstance(given, tuple | list) and len(given) == 2 else given
+        if not isinstance(text, str) or not text.strip():
+            raise InputError(f'columns: {name} = {given!r}. Give a column and its unit, like "ustar [m/s]".')
+        picks[name] = replace(Pick.parse(text), by_user=True)
+    return picks
+
+
+def alternatives(text: str) -> list[Pick]:
+    return [Pick.parse(part) for part in text.split("|") if part]
+
+
+def recognise(names: Iterable[str], layouts: Sequence[Layout]) -> Layout:
+    present = set(map(plain, names))
+    return next(
+        layout
+        for layout in layouts
+        if all(any(plain(pick.column) in present for pick in alternatives(mark)) for mark in layout.marks)
+    )
+
+
+def matches(column: str, names: Sequence[str], qualifiers: str = "") -> list[str]:
+    """The names that spell `column`, best first: exactly, freely, then with qualifiers by position."""
+    pattern = re.compile(re.escape(plain(column)) + qualifiers)
+
+    def rank(name: str) -> tuple[bool, list[int], int]:
+        position = re.findall(r"\d+", plain(name).removeprefix(plain(column)))
+        return name != column, [int(index) for index in position], len(plain(name))
+
+    return sorted((name for name in names if pattern.fullmatch(plain(name))), key=rank)
+
+
+def known_picks(layout: Layout, names: Sequence[str]) -> dict[str, list[Pick]]:
+    """For each of our variables, the columns that may hold it, best first. Our own names always count."""
+    found = {
+        variable: [
+            replace(pick, column=name)
+            for pick in (*alternatives(layout.columns.get(variable, "")), Pick(variable))
+            for name in matches(pick.column, names, layout.qualifiers)
+        ]
+        for variable in VARIABLES
+    }
+    return {variable: picks for variable, picks in found.items() if picks}
+
+
+def locate(variable: str, pick: Pick, names: Sequence[str]) -> Pick:
+    """The user's pick under the file's own spelling."""
+    labelled = f"{pick.column} [{pick.unit}]"
+    found = [name for name in names if name in (pick.column, labelled)] or matches(pick.column, names)
+    if not found:
+        raise InputError(f"columns: it has no {pick.column!r} for {variable}. {suggest(pick.column, names)}")
+    if len(set(found)) > 1:
+        raise InputError(
+            f"columns: {pick.column!r} could be {' or '.join(map(repr, found))}. Spell it in full."
+        )
+    return replace(pick, column=found[0])
+
+
+def time_columns(pick: Pick, names: Sequence[str]) -> list[int]:
+    """The positions of the columns that make up a time; none if one is absent.
+
+    Each column serves once, so that a month "MM" and a minute "mm" stay apart in any letter case.
+    """
+    positions: list[int] = []
+    for part in map(str.strip, pick.column.split("+")):
+        free = [at for at, name in enumerate(names) if plain(name) == plain(part) and at not in positions]
+        if not free:
+            return []
+        positions.append(min(free, key=lambda at: names[at] != part))
+    return positions

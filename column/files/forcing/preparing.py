@@ -1,0 +1,125 @@
+"""A forcing cut down to what one run needs."""
+
+import re
+from collections.abc import Iterable
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from column.errors import InputError
+from column.files.forcing import gaps
+from column.files.forcing.notes import Notes, counted, listed, moment
+from column.files.forcing.reading import read_forcing
+from column.files.forcing.variables import VARIABLES
+from column.units import to_si
+
+
+def prepare_forcing(
+    forcing: xr.Dataset | str | PathLike[str],
+    *,
+    require: Iterable[str],
+    optional: Iterable[str] = (),
+    fill_gaps: Any = None,
+    trim: bool = True,
+) -> xr.Dataset:
+    """Keep the variables that a run needs, bridge their short gaps and trim their missing ends.
+
+    Args:
+        forcing: A Dataset over `time`, or the path of a file for `read_forcing`.
+        require: Variables that must have a valid value; otherwise the forcing is refused.
+        optional: Variables that are kept if they have one.
+        fill_gaps: The longest gap to bridge, such as "6 h". Longer ones stay NaN.
+        trim: Whether to drop the records at either end in which a kept variable is missing.
+
+    Bridged values are marked in `<name>_filled`, and what was done is added to the attribute `notes`.
+    """
+    longest = gaps.longest_gap(fill_gaps)
+    if not isinstance(forcing, xr.Dataset):
+        forcing = read_forcing(forcing)
+    _check_time(forcing)
+    notes = Notes(forcing.attrs.get("notes", ""))
+    names = _names(require)
+    for name in names:
+        if not _has(forcing, name):
+            raise InputError(_why_not(forcing, name, notes))
+    for name in _names(optional):
+        if name not in names and _has(forcing, name):
+            names.append(name)
+        elif name not in names and name in forcing:
+            notes.append(f"Dropped {name}, which has no valid value.")
+
+    flags = [flag for flag in map(gaps.FLAG.format, names) if flag in forcing]
+    given = forcing[names + flags].assign({name: _in_si(name, forcing[name]) for name in names})
+    given = given.assign_coords(time=forcing.time)
+    result = given if longest is None else gaps.bridge(given, names, longest)
+    if trim:
+        kept = _complete_span(result, names, notes)
+        given, result = given.isel(time=kept), result.isel(time=kept)
+    if longest is not None:
+        gaps.report(given, result, names, longest, notes)
+    return result.assign_attrs(notes=str(notes))
+
+
+def _names(names: Iterable[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
+
+
+def _has(forcing: xr.Dataset, name: str) -> bool:
+    return name in forcing and bool(forcing[name].notnull().any())
+
+
+def _check_time(forcing: xr.Dataset) -> None:
+    if "time" not in forcing.indexes:
+        raise InputError(
+            "forcing has no dimension time with a coordinate. Give it one, or rename it to time."
+        )
+    if not (forcing.indexes["time"].is_monotonic_increasing and forcing.indexes["time"].is_unique):
+        raise InputError(
+            'forcing has times that are out of order or repeated. Use .sortby("time").drop_duplicates("time").'
+        )
+
+
+def _why_not(forcing: xr.Dataset, name: str, notes: Notes) -> str:
+    source = forcing.attrs.get("source", "The forcing")
+    reasons = [
+        note for note in notes if re.search(rf"\b{re.escape(name)}\b", note) and not note.startswith("Read ")
+    ]
+    present = listed(other for other in forcing.data_vars if _has(forcing, str(other))) or "nothing valid"
+    unit = VARIABLES[name].unit if name in VARIABLES else "unit"
+    return " ".join(
+        [
+            f"{source} has no {'valid value of ' if name in forcing else ''}{name}, which this run needs.",
+            *reasons,
+            f'It has {present}. Use other data, or name the column, as in columns={{"{name}": "NAME [{unit}]"}}.',
+        ]
+    )
+
+
+def _in_si(name: str, array: xr.DataArray) -> xr.DataArray:
+    if name not in VARIABLES:
+        return array.compute()
+    unit = VARIABLES[name].unit
+    return array.copy(data=to_si(name, array, unit)).assign_attrs(units=unit)
+
+
+def _complete_span(forcing: xr.Dataset, names: list[str], notes: Notes) -> slice:
+    """From the first record with every variable to the last. Columns that never have them all do not count."""
+    complete = forcing.time.notnull()
+    for name in names:
+        complete = complete & forcing[name].notnull()
+    columns = complete.transpose(..., "time").values.reshape(-1, forcing.sizes["time"])
+    usable = columns[columns.any(axis=1)]
+    records = np.flatnonzero(usable.all(axis=0))
+    if not usable.size or not records.size:
+        source = forcing.attrs.get("source", "The forcing")
+        raise InputError(f"{source} has no time at which {listed(names)} are all valid. Use other data.")
+    first, last = records[0], records[-1]
+    if first or (last < columns.shape[1] - 1):
+        times = forcing.time.values
+        notes.append(
+            f"Trimmed {counted(first, 'incomplete record')} from the start and {times.size - 1 - last} from the "
+            f"end, which leaves {last - first + 1} from {moment(times[first])} to {moment(times[last])}."
+        )
+    return slice(first, last + 1)

@@ -1,0 +1,157 @@
+"""A text table as people save it, taken apart into a header, a row of units and columns of cells."""
+
+import codecs
+import csv
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from column.errors import InputError
+
+SEPARATORS = ("\t", ";", ",", "|", None)  # None is any run of spaces
+HEADER_WITHIN = 200  # lines
+
+_NUMERIC = re.compile(r"\s*[-+−(]?[.,]?\d")
+
+
+def decode(content: bytes) -> list[str]:
+    """The lines of a text file in any common encoding, with any line ends."""
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = content.decode("utf-32", "replace")
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16", "replace")
+    elif content[1:8:2] == bytes(4) and all(content[0:8:2]):
+        text = content.decode("utf-16-le", "replace")
+    elif re.search(rb"[\x00-\x08]", content[:64]):
+        raise InputError("it is neither a text table nor NetCDF. Save it as CSV or convert it to NetCDF.")
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:  # digits and known names are the same in every code page
+            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\0", "").split("\n")
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some columns of a table as text, with the number of the line that each row is on."""
+
+    columns: dict[int, Sequence[str]]
+    lines: Sequence[int]
+    units: list[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The lines of a file, and which of them is the header."""
+
+    lines: list[str]
+    header: int
+    separator: str | None
+
+    @classmethod
+    def find(cls, lines: list[str], score: Callable[[list[str]], int]) -> "Table":
+        """The table whose header has the names that score highest; failing that, the one with most names."""
+        tables = [
+            cls(lines, at, separator)
+            for at, line in enumerate(lines[:HEADER_WITHIN])
+            for separator in SEPARATORS
+            if line.strip() and (separator is None or separator in line)
+        ]
+        tables = [table for table in tables if not _mostly_numbers(table.names)]
+        if not tables:
+            empty = not any(map(str.strip, lines))
+            raise InputError("it is empty." if empty else "it has no header. Add a row of column names.")
+        return max(tables, key=lambda table: (score(table.names), table._fits(), -table.header))
+
+    @property
+    def names(self) -> list[str]:
+        return self._split(self.lines[self.header].lstrip("# "))
+
+    def read(self, positions: Sequence[int], times: Sequence[int], optional_last: bool = False) -> Cells:
+        """The columns at `positions`. The data start at the first row with a number in a column of `times`."""
+        names = self.names
+        named = max(at for at, name in enumerate(names) if name) + 1
+        heading = [self._split(line) for line in self.lines[: self.header + 1]]
+        kept: list[list[str]] = []
+        numbers: list[int] = []
+        for number, row in self._rows():
+            regular = len(row) == len(names)
+            if not (regular and kept and row[times[0]][:1].isdigit()):
+                row = [cell.strip() for cell in row]
+                if not any(row) or row in heading or _is_remark(row, len(names)):
+                    continue
+                dated = any(at < len(row) and re.match(r"\d|[A-Za-z]+\W+\d+\W+\d", row[at]) for at in times)
+                if not (kept or dated or _mostly_numbers(row)):
+                    heading.append(row)
+                    continue
+                if len(row) < named - optional_last or (not regular and any(row[named:])):
+                    raise InputError(
+                        f"line {number} has {len(row)} fields, but the header on line {self.header + 1} has "
+                        f"{named}. Mend or delete that line; a separator inside a field needs quotes."
+                    )
+            kept.append([row[at] for at in positions])
+            numbers.append(number)
+        if not kept:
+            raise InputError(f"it has no records below the header on line {self.header + 1}.")
+        columns = dict(zip(positions, zip(*kept, strict=True), strict=True))
+        return Cells(columns, numbers, self._units(heading[self.header + 1 :], named))
+
+    def _units(self, rows: list[list[str]], named: int) -> list[str]:
+        """The first row between the header and the data holds the units."""
+        if not rows:
+            return [""] * len(self.names)
+        units = rows[0][rows[0][0] == "#" and self.separator is None :]
+        if self.separator is None and len(units) != named:
+            raise InputError(
+                f"the row below the header on line {self.header + 1} has {len(units)} fields for {named} "
+                'columns, so its units cannot be matched. Write one a column, without spaces, or "-".'
+            )
+        return units + [""] * len(self.names)
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        """The rows below the header, each with the number of its line."""
+        first = self.header + 1
+        body = self.lines[first:]
+        if not any('"' in line for line in body):
+            yield from enumerate((line.split(self.separator) for line in body), first + 1)
+            return
+        number = first + 1
+        reader = csv.reader(
+            ((line.strip(" ") + "\n") for line in body),
+            delimiter=self.separator or " ",
+            skipinitialspace=True,
+            strict=True,
+        )
+        try:
+            for row in reader:
+                yield number, row
+                number = first + reader.line_num + 1
+        except csv.Error:
+            raise InputError(f"line {number} has a quotation mark that is out of place. Mend it.") from None
+
+    def _split(self, line: str) -> list[str]:
+        if '"' not in line or len(line) > csv.field_size_limit():
+            return [cell.strip() for cell in line.split(self.separator)]
+        row = next(csv.reader([line.strip(" ")], delimiter=self.separator or " ", skipinitialspace=True))
+        return [cell.strip() for cell in row]
+
+    def _fits(self) -> int:
+        """The number of names, if a row of numbers that is as wide follows soon."""
+        names = self.names
+        below = map(self._split, islice(filter(None, self.lines[self.header + 1 : self.header + 9]), 4))
+        return sum(map(bool, names)) * any(len(row) == len(names) and _mostly_numbers(row) for row in below)
+
+
+def _mostly_numbers(row: list[str]) -> bool:
+    return 2 * sum(bool(_NUMERIC.match(cell)) for cell in row) >= sum(map(bool, row)) > 0
+
+
+def _is_remark(row: list[str], width: int) -> bool:
+    """Whether a row is a comment or a lone text, where a record or a row of units would fill the columns."""
+    if row[0].startswith("#") and len(row) != width:
+        return True
+    return len(row) != width and not any(row[1:]) and not _NUMERIC.match(row[0])
