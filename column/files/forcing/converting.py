@@ -21,6 +21,10 @@ _SPELLINGS = {
     spelling: unit
     for unit, spellings in {
         "m/s": "m/s ms-1 m/sec mps",
+        "m": "m",
+        "km": "km",
+        "cm/s": "cm/s cms-1",
+        "km/h": "km/h kmh-1 kph",
         "knot": "kt kts kn",
         "W/m2": "w/m2 wm-2",
         "degC": "c °c oc degc degreec degreesc celsius",
@@ -60,16 +64,16 @@ def convert(raw: Raw, notes: Notes) -> xr.Dataset:
 def _read(name: str, pick: Pick, raw: Raw, notes: Notes) -> xr.DataArray:
     column = raw.data[pick.column]
     values = column.astype(float)
-    filled = abs(values) > 1e30 if name != "obukhov_length" else np.isfinite(values) & (abs(values) > 1e30)
+    filled = np.isfinite(values) & (abs(values) > 1e30)  # NetCDF's default fill, and its like
     for fill in (*FILLS, raw.layout.fills.get(name, np.nan)):
         filled |= abs(values - fill) < 1e-3
-    values = values.where(~filled | np.isinf(values))
+    values = values.where(~filled)
     values.attrs = VARIABLES[name].attrs
     if values.isnull().all():
         notes.append(f"The column {pick.column}, for {name}, is missing in every record.")
         return values
     try:
-        unit = _unit(name, pick, str(column.attrs.get("units", "")))
+        unit = _unit(name, pick, str(column.attrs.get("code_table", column.attrs.get("units", ""))))
     except InputError as error:
         if pick.by_user:
             raise InputError(f"columns: {name} = {pick.column!r}: {error}") from None
@@ -86,14 +90,15 @@ def _read(name: str, pick: Pick, raw: Raw, notes: Notes) -> xr.DataArray:
 def _unit(name: str, pick: Pick, stated: str) -> str:
     """The user's word counts before the file's, and the file's before the format's convention."""
     if name == "weather_code":
-        if is_metar(pick.unit or stated) or _squeezed(pick.unit or stated) == _squeezed(CODE_TABLE):
+        table = pick.unit or pick.usual_unit or stated
+        if is_metar(table) or _squeezed(table) == _squeezed(CODE_TABLE):
             return "1"
         raise InputError(
             f'its code table is not stated. Give "{pick.column} [{CODE_TABLE}]" or "{pick.column} [METAR]" '
             "in columns; other tables are not read."
         )
     stated = "" if stated.strip("[]() ").casefold() in _NO_UNIT else stated
-    text = (pick.unit or stated) if pick.by_user else (stated or pick.unit)
+    text = pick.unit or stated or pick.usual_unit
     wanted = VARIABLES[name].unit
     mend = f'Give its unit in columns, as in {{"{name}": "{pick.column} [{wanted}]"}}.'
     if not text:
@@ -121,6 +126,8 @@ def _possible(name: str, values: xr.DataArray, column: str, notes: Notes) -> xr.
         wrong, limits = values == 0, "exactly 0"
     elif name == "weather_code":
         wrong, limits = wrong | (values % 1 > 0), "not a whole number from 0 to 99"
+    elif name == "relative_humidity" and values.max() <= variable.highest / 100:
+        wrong, limits = values.notnull(), "never above 1.1 %, as if they were fractions"
     if not wrong.any():
         return values
     # Distinct values are counted, so that an unknown fill value does not pass for a wrong unit.

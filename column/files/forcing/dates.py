@@ -72,7 +72,7 @@ class TimeColumns:
         return _after(start.tz_localize(None), seconds)
 
     def _from_parts(self, keys: list[str]) -> pd.Series:
-        """A number a column. The last may have a fraction; hour 24 and a day past the year's end roll over."""
+        """A number a column. The last may have a fraction; hour 24 and the day after a year roll over."""
         parts = self._numbers(keys)
         if "%Y" not in parts or not ("%j" in parts or {"%m", "%d"} <= set(parts)):
             raise InputError(f"columns: the time format {' '.join(keys)!r} needs %Y with %j, or with %m %d.")
@@ -99,21 +99,22 @@ class TimeColumns:
             times = pd.to_datetime(pd.Series(self._texts()), format=form, errors="coerce", utc=True)
         except (ValueError, re.error):
             raise InputError(
-                f'columns: {form!r} is no time format. Write it like "%d.%m.%Y %H:%M" or "s since 1970-01-01".'
+                f'columns: {form!r} is no time format. Give one like "%d.%m.%Y" or "s since 1970-01-01".'
             ) from None
         return times.dt.tz_localize(None)
 
     def _as_written(self, notes: Notes) -> pd.Series:
-        dates, seconds, zoned = zip(*map(_split_clock, self._texts()), strict=True)
-        if any(zoned):
+        texts, seconds, zoned = zip(*map(_split_clock, self._texts()), strict=True)
+        dates = self._dates(texts)
+        if any(zoned) and dates.notna().all():
             if not all(zoned):
                 raise InputError(
                     f"line {self.lines[zoned.index(False)]} has a time without a zone, but line "
                     f"{self.lines[zoned.index(True)]} has one with a zone. Write them all alike."
                 )
-            notes.append("The time stamps state their zone; the times are in UTC.")
+            notes.append("The file's times state their zone, and are converted to UTC.")
         complete = np.all([list(map(bool, map(str.strip, cells))) for cells in self.cells], axis=0)
-        return _after(self._dates(dates), pd.Series(seconds).where(complete))
+        return _after(dates, pd.Series(seconds).where(complete))
 
     def _dates(self, texts: Sequence[str]) -> pd.Series:
         """The dates under the one order of day, month and year that fits them all, or else fits most."""
@@ -142,12 +143,12 @@ class TimeColumns:
 
 
 def _split_clock(text: str) -> tuple[str, float, bool]:
-    """The date in `text`, the seconds since its midnight (in UTC, given a zone), and whether it has a zone."""
+    """The date in `text`, the seconds since midnight (in UTC, given a zone), and whether it has a zone."""
     if compact := re.fullmatch(
         r"(\d{8})[ T]?([01]\d|2[0-4])?([0-5]\d)?([0-5]\d)?(?:[.,]0*)?(Z)?", _whole(text)
     ):
         date, hour, minute, second, zone = compact.groups()
-        seconds = int(hour or 0) * 3600 + int(minute or 0) * 60 + int(second or 0)
+        seconds: float = int(hour or 0) * 3600 + int(minute or 0) * 60 + int(second or 0)
         return date, np.nan if minute and not hour else seconds, bool(zone)
     clock = _CLOCK.search(text.upper())
     if not clock:

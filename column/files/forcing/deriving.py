@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 
 from column.files.forcing import air
-from column.files.forcing.layouts import Layout
 from column.files.forcing.notes import Notes, counted
 from column.files.forcing.sea import Turbulence, over_sea
 from column.files.forcing.variables import RESULTS, VARIABLES
@@ -20,9 +19,9 @@ TYPICAL = {"air_pressure": 101325.0, "air_temperature": 288.15, "relative_humidi
 @dataclass
 class Derivation:
     forcing: xr.Dataset
-    layout: Layout
     wind_height: float | None
     temperature_height: float | None
+    usual_height: float
     notes: Notes
 
     def results(self) -> xr.Dataset:
@@ -50,6 +49,7 @@ class Derivation:
     def _minor(self, name: str) -> Any:
         """An ingredient that matters so little that its gaps should not make gaps in the result."""
         unit = VARIABLES[name].unit
+        values: Any
         if not self._has(name):
             values, sentence = TYPICAL[name], f"Assumed {name} = {TYPICAL[name]:g} {unit}".removesuffix(" 1")
         elif (missing := self.forcing[name].isnull()).any():
@@ -134,7 +134,7 @@ class Derivation:
                     "air_temperature and sea_surface_temperature."
                 )
             return
-        wind_height = self.wind_height or self.layout.usual_height
+        wind_height = self.wind_height or self.usual_height
         if not self.wind_height:
             self.notes.append(
                 f"Assumed that the wind is measured at {wind_height:g} m; if not, give wind_height."

@@ -38,9 +38,8 @@ def bridge(forcing: xr.Dataset, names: list[str], longest: float) -> xr.Dataset:
                 guess = 1 / _interpolated(1 / values, seconds, longest)
             else:
                 guess = _interpolated(values, seconds, longest)
-        guess = array.copy(data=np.moveaxis(guess, -1, array.get_axis_num("time")))
-        filled = array.isnull() & guess.notnull()
-        forcing[name] = array.where(~filled, guess)
+        forcing[name] = array.fillna(array.copy(data=np.moveaxis(guess, -1, array.get_axis_num("time"))))
+        filled = array.isnull() & forcing[name].notnull()
         flag = FLAG.format(name)
         forcing[flag] = filled | forcing[flag].astype(bool) if flag in forcing else filled
         forcing[flag].attrs = {"units": "1", "long_name": f"whether {name} is interpolated"}

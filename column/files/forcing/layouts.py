@@ -30,7 +30,7 @@ class Layout:
     #: A last column that some rows lack.
     optional_last: str = ""
     #: The heights of the wind and of the air temperature in metres, where the format fixes them.
-    heights: tuple[float, float] | None = None
+    heights: tuple[float | None, float | None] = (None, None)
     #: The height to assume for both otherwise.
     usual_height: float = 10.0
 

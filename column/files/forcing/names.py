@@ -20,6 +20,8 @@ class Pick:
     unit: str = ""
     sign: int = 1
     by_user: bool = False
+    #: The format's convention, for when neither the user nor the file states a unit.
+    usual_unit: str = ""
 
     @classmethod
     def parse(cls, text: str) -> "Pick":
@@ -88,7 +90,7 @@ def known_picks(layout: Layout, names: Sequence[str]) -> dict[str, list[Pick]]:
     """For each of our variables, the columns that may hold it, best first. Our own names always count."""
     found = {
         variable: [
-            replace(pick, column=name)
+            Pick(name, sign=pick.sign, usual_unit=pick.unit)
             for pick in (*alternatives(layout.columns.get(variable, "")), Pick(variable))
             for name in matches(pick.column, names, layout.qualifiers)
         ]
@@ -110,15 +112,31 @@ def locate(variable: str, pick: Pick, names: Sequence[str]) -> Pick:
     return replace(pick, column=found[0])
 
 
+def overridden(
+    known: dict[str, list[Pick]], mapped: Mapping[str, Pick], names: Sequence[str]
+) -> dict[str, list[Pick]]:
+    """The user's picks in place of the known ones. What is known of a column still holds for it."""
+    picks = dict(known)
+    for variable, given in mapped.items():
+        if variable == "time":
+            continue
+        pick = locate(variable, given, names)
+        same = next((other for other in known.get(variable, []) if other.column == pick.column), pick)
+        if same.sign < pick.sign:
+            raise InputError(f'columns: {pick.column} counts downward. Give "-{pick.column}" for {variable}.')
+        picks[variable] = [replace(pick, usual_unit=same.usual_unit)]
+    return picks
+
+
 def time_columns(pick: Pick, names: Sequence[str]) -> list[int]:
     """The positions of the columns that make up a time; none if one is absent.
 
-    Each column serves once, so that a month "MM" and a minute "mm" stay apart in any letter case.
+    Of two with one name, such as a month "MM" and a minute "mm", the nearer to the part before is meant.
     """
     positions: list[int] = []
     for part in map(str.strip, pick.column.split("+")):
         free = [at for at, name in enumerate(names) if plain(name) == plain(part) and at not in positions]
         if not free:
             return []
-        positions.append(min(free, key=lambda at: names[at] != part))
+        positions.append(min(free, key=lambda at: abs(at - positions[-1]) if positions else 0))
     return positions

@@ -11,7 +11,6 @@ from column.errors import InputError
 
 MISSING = {"", "-", "--", "---", ".", "?", "m", "mm", "na", "n/a", "nan", "null", "none", "missing"}
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
 
 
 def tidy(cell: str) -> str:
@@ -19,8 +18,8 @@ def tidy(cell: str) -> str:
 
 
 def to_numbers(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> dict[str, NDArray[np.float64]]:
-    """The columns as floats, with NaN for what is marked as missing. They must share one decimal sign."""
-    _check_commas(columns, lines)
+    """The columns as floats, with NaN for what is marked as missing."""
+    _check_signs(columns, lines)
     return {name: _column(name, cells, lines) for name, cells in columns.items()}
 
 
@@ -46,26 +45,24 @@ def _odd_cell(cell: str, name: str, line: int) -> float:
         ) from None
 
 
-def _check_commas(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> None:
-    """A comma is a decimal sign if no number has a point, and some comma cannot be between thousands."""
-    joined = {name: "".join(cells) for name, cells in columns.items()}
-    commas = [
-        (name, line, tidy(cell))
-        for name, cells in columns.items()
-        if "," in joined[name]
-        for line, cell in zip(lines, cells, strict=True)
-        if "," in cell
-    ]
-    if not commas:
+def _check_signs(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> None:
+    """Refuse commas, and points beside decimal commas, unless something shows them to be decimal signs."""
+    texts = {name: "\n".join(cells) for name, cells in columns.items()}
+    if not any("," in text for text in texts.values()):
         return
-    if any("." in text for text in joined.values()):
-        doubt = "other numbers have a point"
-    elif all(_GROUPED.fullmatch(cell) for _, _, cell in commas):
-        doubt = "that comma may be a decimal sign or stand between thousands"
-    else:
-        return
-    name, line, cell = commas[0]
-    raise InputError(
-        f"line {line} has {cell!r} for {name}, and {doubt}. Save the file with one decimal sign and no "
-        "thousands separator."
-    )
+    shown = {name: {sign for sign in ",." if _shows_decimal(sign, text)} for name, text in texts.items()}
+    in_file = set().union(*shown.values())
+    for name, text in texts.items():
+        used = {sign for sign in ",." if sign in text}
+        if len(used) == 2 or not (used <= shown[name] or used == in_file):
+            sign = "," if "," in used else "."
+            line, cell = next(pair for pair in zip(lines, columns[name], strict=True) if sign in pair[1])
+            raise InputError(
+                f"line {line} has {tidy(cell)!r} for {name}, where {sign!r} may be a decimal sign or stand "
+                "between thousands. Save the file with one decimal sign and no thousands separator."
+            )
+
+
+def _shows_decimal(sign: str, text: str) -> bool:
+    """Whether some line of `text` has `sign` where it could not stand between thousands."""
+    return bool(re.search(rf"(?m)^(?!\W*[1-9]\d{{0,2}}([{sign}]\d{{3}})+\s*$).*\d[{sign}]\d", text))

@@ -77,7 +77,7 @@ def _check_time(forcing: xr.Dataset) -> None:
         )
     if not (forcing.indexes["time"].is_monotonic_increasing and forcing.indexes["time"].is_unique):
         raise InputError(
-            'forcing has times that are out of order or repeated. Use .sortby("time").drop_duplicates("time").'
+            'forcing has repeated or unsorted times. Use .sortby("time").drop_duplicates("time").'
         )
 
 
@@ -92,7 +92,8 @@ def _why_not(forcing: xr.Dataset, name: str, notes: Notes) -> str:
         [
             f"{source} has no {'valid value of ' if name in forcing else ''}{name}, which this run needs.",
             *reasons,
-            f'It has {present}. Use other data, or name the column, as in columns={{"{name}": "NAME [{unit}]"}}.',
+            f"It has {present}.",
+            f'Use other data, or name the column, as in columns={{"{name}": "NAME [{unit}]"}}.',
         ]
     )
 
@@ -105,7 +106,7 @@ def _in_si(name: str, array: xr.DataArray) -> xr.DataArray:
 
 
 def _complete_span(forcing: xr.Dataset, names: list[str], notes: Notes) -> slice:
-    """From the first record with every variable to the last. Columns that never have them all do not count."""
+    """From the first record with every variable to the last, in the columns that have any such record."""
     complete = forcing.time.notnull()
     for name in names:
         complete = complete & forcing[name].notnull()
@@ -119,7 +120,7 @@ def _complete_span(forcing: xr.Dataset, names: list[str], notes: Notes) -> slice
     if first or (last < columns.shape[1] - 1):
         times = forcing.time.values
         notes.append(
-            f"Trimmed {counted(first, 'incomplete record')} from the start and {times.size - 1 - last} from the "
-            f"end, which leaves {last - first + 1} from {moment(times[first])} to {moment(times[last])}."
+            f"Trimmed {counted(first, 'incomplete record')} from the start and {times.size - 1 - last} "
+            f"from the end, which leaves {last - first + 1}: {moment(times[first])} to {moment(times[last])}."
         )
     return slice(first, last + 1)

@@ -20,5 +20,7 @@ class Raw:
     picks: dict[str, list[Pick]]
     #: The place of a stamp in its interval; None if nothing says.
     stamps: str | None
-    #: The length in seconds of each record's interval, if the file says.
+    #: The length in seconds of each interval, if the file gives both ends; the stamps are then starts.
     durations: NDArray[np.float64] | None = None
+    #: The time in seconds that a record is a mean over, if that may be less than the step to the next.
+    averaging: float | None = None

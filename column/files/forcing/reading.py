@@ -1,8 +1,6 @@
 """`read_forcing`: open a file, convert its columns, order its records, derive the rest, bridge gaps."""
 
-import gzip
 import warnings
-import zlib
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -14,10 +12,10 @@ from column.errors import ColumnWarning, InputError, suggest
 from column.files.forcing import gaps
 from column.files.forcing.converting import convert
 from column.files.forcing.deriving import Derivation
-from column.files.forcing.names import Pick, user_picks
+from column.files.forcing.names import user_picks
 from column.files.forcing.notes import Notes
-from column.files.forcing.raw import Raw
-from column.files.forcing.tables import read_table
+from column.files.forcing.opening import read_raw
+from column.files.forcing.points import place_of
 from column.files.forcing.timeline import STAMPS, regularise
 from column.units import to_si
 
@@ -33,24 +31,51 @@ def read_forcing(
     temperature_height: Any = None,
     stamps: str | None = None,
 ) -> xr.Dataset:
-    """Read weather from a table or a NetCDF file into an SI Dataset over `time`, the start of each interval."""
+    """Read weather from a text table or a NetCDF file into an SI Dataset over `time`.
+
+    Each time is the start of an interval, and its values hold until the next; what is missing is NaN. The
+    attribute `notes` says what was read, derived, assumed, shifted or discarded.
+
+    Args:
+        path: A file from AmeriFlux, FLUXNET, EddyPro, REddyProc, a Campbell logger, NDBC, IEM, ARM, ERA5
+            or WRF, any CF file, or with `columns` any other table.
+        fill_gaps: The longest gap to bridge, such as "3 h". Bridged values are marked in `<name>_filled`.
+        columns: The file's column and unit for any of our variables, as in {"u_star": "ustar [cm/s]"}.
+            A leading minus reverses the sign. The time may be like "day + hour [%d/%m/%Y %H:%M]".
+        latitude, longitude: Degrees north and east. They choose the nearest point of a gridded file,
+            which otherwise gives a batch of columns.
+        wind_height, temperature_height: The heights of the anemometer and the thermometer, for deriving
+            u* and L over the sea.
+        stamps: Whether the file's times mark the "start", "middle" or "end" of their intervals, where
+            its layout does not say, or says wrongly.
+    """
     if not isinstance(path, str | PathLike):
         raise InputError(f"path is a {type(path).__name__}. Give the path of a file.")
     if stamps is not None and stamps not in STAMPS:
         raise InputError(f"stamps = {stamps!r} is no place in an interval. {suggest(str(stamps), STAMPS)}")
+    longest, mapped, place = gaps.longest_gap(fill_gaps), user_picks(columns), place_of(latitude, longitude)
+    wind_at, temperature_at = (
+        _height("wind_height", wind_height),
+        _height("temperature_height", temperature_height),
+    )
     file, notes = Path(path).expanduser(), Notes()
-    longest, mapped = gaps.longest_gap(fill_gaps), user_picks(columns)
-    heights = _height("wind_height", wind_height), _height("temperature_height", temperature_height)
     try:
-        raw = _open(file, mapped, notes)
+        raw = read_raw(file, mapped, place, notes)
         forcing = regularise(convert(raw, notes), raw, stamps, notes)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
-    forcing = Derivation(forcing, raw.layout, *heights, notes).results()
+
+    heights = wind_at or raw.layout.heights[0], temperature_at or raw.layout.heights[1]
+    forcing = Derivation(forcing, *heights, raw.layout.usual_height, notes).results()
     if longest is not None:
         names = list(map(str, forcing.data_vars))
         given, forcing = forcing, gaps.bridge(forcing, names, longest)
         gaps.report(given, forcing, names, longest, notes)
+    if not forcing.data_vars:
+        raise InputError(
+            f"{file.name}: it has only {', '.join(raw.picks)}, from which no forcing variable follows. "
+            "Use other data, or name more of its columns in columns."
+        )
     for sentence in notes.warnings:
         warnings.warn(f"{file.name}: {sentence}", ColumnWarning, stacklevel=2)
     forcing.attrs = {"source": f"{file.name} ({raw.layout.name})", "notes": str(notes)}
@@ -64,13 +89,3 @@ def _height(name: str, value: Any) -> float | None:
     if metres.ndim or not 0.5 <= metres <= 200:
         raise InputError(f'{name} = {value!r}: give one height between 0.5 m and 200 m, like "10 m".')
     return float(metres)
-
-
-def _open(file: Path, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
-    try:
-        content = file.read_bytes()
-        if content.startswith(b"\x1f\x8b"):
-            content = gzip.decompress(content)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"it cannot be read ({error}). Check the path and the file.") from None
-    return read_table(content, mapped, notes)

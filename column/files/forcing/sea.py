@@ -46,7 +46,7 @@ def over_sea(
     )  # of the air, against the sea's
 
     speed = np.hypot(wind, LEAST_GUST)
-    u_star, neutral_wind, inverse_length = 0.035 * speed, wind, 0.0
+    u_star, neutral_wind, inverse_length = 0.035 * speed, wind, 0 * wind
     for _ in range(MOST_ITERATIONS):
         charnock = 0.0017 * np.minimum(neutral_wind, 19) - 0.005
         roughness = charnock * u_star**2 / GRAVITY + 0.11 * VISCOSITY / u_star

@@ -13,8 +13,8 @@ from column.files.forcing.names import (
     Pick,
     alternatives,
     known_picks,
-    locate,
     matches,
+    overridden,
     plain,
     recognise,
     split_unit,
@@ -42,8 +42,7 @@ def read_table(content: bytes, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
     names = table.names
     layout = recognise(names, TABLE_LAYOUTS)
     time, time_at = _time(layout, mapped.get("time"), names)
-    picks = known_picks(layout, names)
-    picks |= {name: [locate(name, pick, names)] for name, pick in mapped.items() if name != "time"}
+    picks = overridden(known_picks(layout, names), mapped, names)
     if not picks:
         raise InputError(
             f"none of its columns ({listed(names)}) is a known forcing variable. Say which is which, as in "
@@ -58,14 +57,14 @@ def read_table(content: bytes, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
         time_at,
         optional_last=bool(layout.optional_last) and plain(names[-1]) == plain(layout.optional_last),
     )
-    for at in station_at:
-        _check_one_station(cells.columns[at])
 
     def times(positions: list[int], form: str) -> np.ndarray:
         columns = [cells.columns[at] for at in positions]
         return TimeColumns([names[at] for at in positions], columns, cells.lines).parse(form, notes)
 
     stamps = times(time_at, time.unit)
+    for at in station_at:
+        _check_one_station(cells.columns[at])
     data = xr.Dataset(_values(cells, positions, picks, notes), {"time": stamps})
     if time_at == end_at:
         return Raw(data, layout, picks, "end")
@@ -104,7 +103,7 @@ def _position(column: str, names: list[str]) -> int:
 
 
 def _check_one_station(cells: Sequence[str]) -> None:
-    stations = sorted({cell.strip().upper() for cell in cells} - {""})
+    stations = sorted({plain(cell).upper() for cell in cells} - {""})
     if len(stations) > 1:
         raise InputError(f"it mixes the stations {listed(stations)}. Save one station a file.")
 
@@ -115,7 +114,9 @@ def _values(
     texts = {column: cells.columns[at] for column, at in positions.items()}
     units = {column: split_unit(column)[1] or cells.units[at] for column, at in positions.items()}
     metars = {
-        pick.column for pick in picks.get("weather_code", []) if is_metar(pick.unit or units[pick.column])
+        pick.column
+        for pick in picks.get("weather_code", [])
+        if is_metar(pick.unit or pick.usual_unit or units[pick.column])
     }
     values = to_numbers({column: texts[column] for column in texts if column not in metars}, cells.lines)
     values |= {column: from_metar(texts[column], cells.lines, notes) for column in metars}

@@ -3,7 +3,7 @@
 import codecs
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -23,7 +23,7 @@ def decode(content: bytes) -> list[str]:
         text = content.decode("utf-16", "replace")
     elif content[1:8:2] == bytes(4) and all(content[0:8:2]):
         text = content.decode("utf-16-le", "replace")
-    elif re.search(rb"[\x00-\x08]", content[:64]):
+    elif len(re.findall(rb"[\x00-\x08]", content[:256])) > 8:
         raise InputError("it is neither a text table nor NetCDF. Save it as CSV or convert it to NetCDF.")
     else:
         try:
@@ -39,7 +39,7 @@ def decode(content: bytes) -> list[str]:
 class Cells:
     """Some columns of a table as text, with the number of the line that each row is on."""
 
-    columns: dict[int, Sequence[str]]
+    columns: Mapping[int, Sequence[str]]
     lines: Sequence[int]
     units: list[str]
 
@@ -55,13 +55,14 @@ class Table:
     @classmethod
     def find(cls, lines: list[str], score: Callable[[list[str]], int]) -> "Table":
         """The table whose header has the names that score highest; failing that, the one with most names."""
-        tables = [
-            cls(lines, at, separator)
-            for at, line in enumerate(lines[:HEADER_WITHIN])
-            for separator in SEPARATORS
-            if line.strip() and (separator is None or separator in line)
-        ]
-        tables = [table for table in tables if not _mostly_numbers(table.names)]
+        tables = []
+        for at, line in enumerate(lines[:HEADER_WITHIN]):
+            splits = [cls(lines, at, sign) for sign in SEPARATORS if sign is None or sign in line]
+            splits = [table for table in splits if any(table.names)]
+            if not any(_mostly_numbers(table.names) for table in splits):
+                # Spaces separate only where nothing else does, since names may have them too.
+                by_sign = [table for table in splits if table.separator and score(table.names)]
+                tables += by_sign or splits
         if not tables:
             empty = not any(map(str.strip, lines))
             raise InputError("it is empty." if empty else "it has no header. Add a row of column names.")
@@ -72,7 +73,7 @@ class Table:
         return self._split(self.lines[self.header].lstrip("# "))
 
     def read(self, positions: Sequence[int], times: Sequence[int], optional_last: bool = False) -> Cells:
-        """The columns at `positions`. The data start at the first row with a number in a column of `times`."""
+        """The columns at `positions`. The data start at the first row with a date in one of `times`."""
         names = self.names
         named = max(at for at, name in enumerate(names) if name) + 1
         heading = [self._split(line) for line in self.lines[: self.header + 1]]

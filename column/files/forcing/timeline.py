@@ -37,7 +37,12 @@ def usual_step(seconds: NDArray[np.float64]) -> float:
 def regularise(forcing: xr.Dataset, raw: Raw, stamps: str | None, notes: Notes) -> xr.Dataset:
     step = raw.layout.hold or usual_step(seconds_of(forcing.time.values))
     durations = np.full(forcing.sizes["time"], step) if raw.durations is None else raw.durations
-    forcing = _to_starts(forcing, durations, stamps or raw.stamps, notes)
+    if raw.layout.clock:
+        notes.append(f"The times are in {raw.layout.clock}, by the convention of the format.")
+    if raw.durations is None:
+        forcing = _to_starts(forcing, raw.averaging or step, stamps or raw.stamps, notes)
+    elif stamps not in (None, "start"):
+        raise InputError(f"it gives both ends of each interval. Leave out stamps = {stamps!r}.")
     if (np.diff(seconds_of(forcing.time.values)) < 0).any():
         notes.append("Sorted the records by time.")
     order = np.argsort(seconds_of(forcing.time.values), kind="stable")
@@ -54,24 +59,19 @@ def regularise(forcing: xr.Dataset, raw: Raw, stamps: str | None, notes: Notes) 
     return forcing
 
 
-def _to_starts(
-    forcing: xr.Dataset, durations: NDArray[np.float64], stamps: str | None, notes: Notes
-) -> xr.Dataset:
+def _to_starts(forcing: xr.Dataset, interval: float, stamps: str | None, notes: Notes) -> xr.Dataset:
     if stamps is None:
-        notes.append(
-            'Assumed that each time stamp marks the start of its interval; if not, give stamps="end".'
-        )
-    shifts = STAMPS.get(stamps or "start", 0) * durations
+        notes.append('Assumed that each time marks the start of its interval; if not, give stamps="end".')
     if stamps not in ("middle", "end"):
         return forcing
-    if np.isnan(shifts).any():
+    shift = STAMPS[stamps] * interval
+    if np.isnan(shift):
         raise InputError(
-            f"its one time stamp marks the {stamps} of an interval of unknown length. Give more records, or "
+            f"its one time marks the {stamps} of an interval of unknown length. Give more records, or "
             'stamps="start".'
         )
-    amount = f" by {span(shifts[0])}" if np.ptp(shifts) == 0 else ""
-    notes.append(f"Moved the time stamps back{amount}, from the {stamps} of each interval to its start.")
-    return forcing.assign_coords(time=later(forcing.time.values, -shifts))
+    notes.append(f"Moved the times back by {span(shift)}, from the {stamps} of each interval to its start.")
+    return forcing.assign_coords(time=later(forcing.time.values, np.array([-shift])))
 
 
 def _merge_repeats(
@@ -89,7 +89,7 @@ def _merge_repeats(
                 f"the interval that starts at {moment(time)} comes more than once, with different values of "
                 f"{name}. Keep one record a time: one site, and a clock without daylight saving."
             )
-        rows = np.indices(values.shape, sparse=True)[0]
+        rows = np.arange(len(values)).reshape(-1, *[1] * (values.ndim - 1))
         last_valid = np.maximum.reduceat(np.where(np.isnan(values), -1, rows), starts)
         latest = np.where(last_valid < 0, np.nan, np.take_along_axis(values, last_valid, 0))
         merged[name] = merged[name].transpose("time", ...).copy(data=latest)

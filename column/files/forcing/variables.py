@@ -10,7 +10,7 @@ class Variable(NamedTuple):
     long_name: str
     lowest: float
     highest: float
-    #: The first is the variable's own. The others are accepted on reading; a minus reverses the sign.
+    #: The first is the variable's own. The others are accepted on reading.
     standard_names: tuple[str, ...] = ()
 
     @property
@@ -37,15 +37,14 @@ RESULTS = {
         "upward sensible heat flux",
         -1000,
         2000,
-        "surface_upward_sensible_heat_flux -surface_downward_sensible_heat_flux",
+        "surface_upward_sensible_heat_flux surface_downward_sensible_heat_flux",
     ),
     "wind_speed": _variable("m s-1", "wind speed", 0, 95, "wind_speed"),
     "air_temperature": _variable("K", "air temperature", 180, 335, "air_temperature"),
     "air_pressure": _variable(
         "Pa", "air pressure at the surface", 3e4, 1.1e5, "surface_air_pressure air_pressure"
     ),
-    # The lower limit catches fractions in a column of percentages.
-    "relative_humidity": _variable("1", "relative humidity", 0.0105, 1.1, "relative_humidity"),
+    "relative_humidity": _variable("1", "relative humidity", 0, 1.1, "relative_humidity"),
     "sea_surface_temperature": _variable(
         "K",
         "sea surface temperature",
@@ -72,7 +71,7 @@ INGREDIENTS = {
         "upward latent heat flux",
         -1000,
         3000,
-        "surface_upward_latent_heat_flux -surface_downward_latent_heat_flux",
+        "surface_upward_latent_heat_flux surface_downward_latent_heat_flux",
     ),
     "dew_point": _variable("K", "dew point", 170, 315, "dew_point_temperature"),
     "vapour_pressure_deficit": _variable(
