@@ -13,6 +13,7 @@ from column.files.forcing.notes import Notes
 from column.files.forcing.numbers import tidy, to_numbers
 from column.units import to_si
 
+_COMPACT = re.compile(r"(\d{8})[ T]?([01]\d|2[0-4])?([0-5]\d)?([0-5]\d)?(?:[.,]0*)?(Z)?")
 _CLOCK = re.compile(
     r"(?<![\d:])(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([AP]M)?\s*(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$"
 )
@@ -57,7 +58,9 @@ class TimeColumns:
         return f'columns={{"time": "{self._label} [{form}]"}}'
 
     def _texts(self) -> list[str]:
-        return [tidy(" ".join(map(str.strip, row))) for row in zip(*self.cells, strict=True)]
+        return list(
+            map(tidy, map(" ".join, zip(*(map(str.strip, cells) for cells in self.cells), strict=True)))
+        )
 
     def _numbers(self, keys: Sequence[str]) -> pd.DataFrame:
         labels = [f"{name} ({key})" for name, key in zip(self.names, keys, strict=True)]
@@ -104,7 +107,10 @@ class TimeColumns:
         return times.dt.tz_localize(None)
 
     def _as_written(self, notes: Notes) -> pd.Series:
-        texts, seconds, zoned = zip(*map(_split_clock, self._texts()), strict=True)
+        written = self._texts()
+        if (standard := _standard_times(written)) is not None:
+            return standard
+        texts, seconds, zoned = zip(*map(_split_clock, written), strict=True)
         dates = self._dates(texts)
         if any(zoned) and dates.notna().all():
             if not all(zoned):
@@ -142,11 +148,22 @@ class TimeColumns:
         return best[index].reset_index(drop=True)
 
 
+def _standard_times(texts: list[str]) -> pd.Series | None:
+    """A quick way for stamps that are all like 202401311230, or all like 2024-01-31 12:30."""
+    if len(set(map(len, texts))) > 1:
+        return None
+    if re.fullmatch(r"\d{12}", texts[0]):
+        texts = [f"{t[:4]}-{t[4:6]}-{t[6:8]} {t[8:10]}:{t[10:]}" for t in texts]
+    if not (iso := re.fullmatch(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?", texts[0])):
+        return None
+    form = f"%Y-%m-%d{iso[1]}%H:%M{':%S' if iso[2] else ''}"
+    times = pd.to_datetime(pd.Series(texts), format=form, errors="coerce", cache=False)
+    return times if times.notna().all() else None
+
+
 def _split_clock(text: str) -> tuple[str, float, bool]:
     """The date in `text`, the seconds since midnight (in UTC, given a zone), and whether it has a zone."""
-    if compact := re.fullmatch(
-        r"(\d{8})[ T]?([01]\d|2[0-4])?([0-5]\d)?([0-5]\d)?(?:[.,]0*)?(Z)?", _whole(text)
-    ):
+    if compact := _COMPACT.fullmatch(_whole(text)):
         date, hour, minute, second, zone = compact.groups()
         seconds: float = int(hour or 0) * 3600 + int(minute or 0) * 60 + int(second or 0)
         return date, np.nan if minute and not hour else seconds, bool(zone)
@@ -160,7 +177,7 @@ def _split_clock(text: str) -> tuple[str, float, bool]:
         seconds = np.nan
     if zone and zone[0] in "+-":
         seconds -= int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[3:].lstrip(":") or 0) * 60)
-    return re.sub(r"(?<=\d)[T_]$", "", text[: clock.start()].upper()).strip(), seconds, bool(zone)
+    return text[: clock.start()].rstrip("Tt_").strip(), seconds, bool(zone)
 
 
 def _whole(text: str) -> str:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +11,11 @@ from numpy.typing import NDArray
 from column.errors import InputError
 
 MISSING = {"", "-", "--", "---", ".", "?", "m", "mm", "na", "n/a", "nan", "null", "none", "missing"}
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
+_SPREADSHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?")
 
 
 def tidy(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip()
+    return (cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")).strip()
 
 
 def to_numbers(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> dict[str, NDArray[np.float64]]:
@@ -24,25 +25,25 @@ def to_numbers(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> di
 
 
 def _column(name: str, cells: Sequence[str], lines: Sequence[int]) -> NDArray[np.float64]:
-    values = []
-    for cell, line in zip(cells, lines, strict=True):
+    with suppress(ValueError):
+        return np.fromiter(map(float, cells), float, len(cells))
+    numbers = {}
+    for cell in dict.fromkeys(cells):
         try:
-            values.append(float(cell.replace(",", ".")))
+            numbers[cell] = _number(cell)
         except ValueError:
-            values.append(_odd_cell(tidy(cell), name, line))
-    return np.array(values)
+            raise InputError(
+                f"line {lines[cells.index(cell)]} has {tidy(cell)!r} for {name}, which is not a number. "
+                "Write a plain number like -1234.5, or leave the field empty."
+            ) from None
+    return np.fromiter(map(numbers.__getitem__, cells), float, len(cells))
 
 
-def _odd_cell(cell: str, name: str, line: int) -> float:
-    if cell.casefold() in MISSING or _SPREADSHEET_ERROR.fullmatch(cell):
+def _number(cell: str) -> float:
+    text = tidy(cell).replace(",", ".").casefold()
+    if text in MISSING or _SPREADSHEET_ERROR.fullmatch(text):
         return np.nan
-    try:
-        return float(re.sub(r"(?<=[\d.])[dD](?=[-+]?\d)", "e", cell.replace(",", ".")))  # Fortran's 1.5D-01
-    except ValueError:
-        raise InputError(
-            f"line {line} has {cell!r} for {name}, which is not a number. Write a plain number like "
-            "-1234.5, or leave the field empty."
-        ) from None
+    return float(text.replace("d", "e"))  # Fortran's 1.5D-01
 
 
 def _check_signs(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> None:

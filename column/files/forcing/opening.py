@@ -38,7 +38,7 @@ def read_raw(path: Path, mapped: Mapping[str, Pick], place: Place | None, notes:
                 raise InputError("it is GRIB. Convert it to NetCDF, or download it as NetCDF.")
             if place:
                 raise InputError("it is a table for one site. Leave out latitude and longitude.")
-            return read_table(files[0].read_bytes(), mapped, notes)
+            return read_table(files[0], mapped, notes)
     except FileNotFoundError:
         raise InputError(f"there is no such file in {path.parent.resolve()}. Check the path.") from None
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile) as error:

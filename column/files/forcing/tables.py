@@ -1,6 +1,7 @@
 """The reader of text tables."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -23,7 +24,7 @@ from column.files.forcing.names import (
 from column.files.forcing.notes import Notes, listed
 from column.files.forcing.numbers import to_numbers
 from column.files.forcing.raw import Raw
-from column.files.forcing.text import Cells, Table, decode
+from column.files.forcing.text import Cells, Table
 from column.files.forcing.variables import VARIABLES
 from column.files.forcing.weather import from_metar, is_metar
 
@@ -36,9 +37,9 @@ _KNOWN = {
 }
 
 
-def read_table(content: bytes, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
+def read_table(path: Path, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
     wanted = _KNOWN | {plain(part) for pick in mapped.values() for part in pick.column.split("+")}
-    table = Table.find(decode(content), lambda names: _score(names, wanted))
+    table = Table.find(path, lambda names: _score(names, wanted))
     names = table.names
     layout = recognise(names, TABLE_LAYOUTS)
     time, time_at = _time(layout, mapped.get("time"), names)

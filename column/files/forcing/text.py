@@ -5,7 +5,8 @@ import csv
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
+from pathlib import Path
 
 from column.errors import InputError
 
@@ -15,24 +16,36 @@ HEADER_WITHIN = 200  # lines
 _NUMERIC = re.compile(r"\s*[-+−(]?[.,]?\d")
 
 
-def decode(content: bytes) -> list[str]:
-    """The lines of a text file in any common encoding, with any line ends."""
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        text = content.decode("utf-32", "replace")
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16", "replace")
-    elif content[1:8:2] == bytes(4) and all(content[0:8:2]):
-        text = content.decode("utf-16-le", "replace")
-    elif len(re.findall(rb"[\x00-\x08]", content[:256])) > 8:
+def lines_of(path: Path) -> Iterator[str]:
+    """The lines of a text file in any common encoding, with any line ends. Only one is held at a time."""
+    with path.open("rb") as start:
+        encoding = _encoding(start.read(256))
+    with path.open(encoding=encoding, errors="replace") as file:
+        for line in file:
+            if encoding == "latin-1" and not line.isascii():
+                line = _decode(line.encode(encoding))
+            yield line.rstrip("\n").replace("\0", "")
+
+
+def _encoding(start: bytes) -> str:
+    """Latin-1 stands for all encodings that extend ASCII: it keeps their bytes for `_decode`."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if start[1:8:2] == bytes(4) and all(start[0:8:2]):
+        return "utf-16-le"
+    if len(re.findall(rb"[\x00-\x08]", start)) > 8:
         raise InputError("it is neither a text table nor NetCDF. Save it as CSV or convert it to NetCDF.")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:  # digits and known names are the same in every code page
-            text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\0", "").split("\n")
+    return "latin-1"
+
+
+def _decode(line: bytes) -> str:
+    """Line by line, since files that were joined or edited may mix encodings."""
+    try:
+        return line.decode("utf-8-sig")
+    except UnicodeDecodeError:  # digits and known names are the same in every code page
+        return line.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
 
 
 @dataclass(frozen=True)
@@ -46,23 +59,25 @@ class Cells:
 
 @dataclass(frozen=True)
 class Table:
-    """The lines of a file, and which of them is the header."""
+    """A file, its first lines, and which of them is the header."""
 
+    path: Path
     lines: list[str]
     header: int
     separator: str | None
 
     @classmethod
-    def find(cls, lines: list[str], score: Callable[[list[str]], int]) -> "Table":
+    def find(cls, path: Path, score: Callable[[list[str]], int]) -> "Table":
         """The table whose header has the names that score highest; failing that, the one with most names."""
-        tables = []
+        lines, tables = list(islice(lines_of(path), HEADER_WITHIN + 9)), []
         for at, line in enumerate(lines[:HEADER_WITHIN]):
-            splits = [cls(lines, at, sign) for sign in SEPARATORS if sign is None or sign in line]
+            splits = [cls(path, lines, at, sign) for sign in SEPARATORS if sign is None or sign in line]
             splits = [table for table in splits if any(table.names)]
-            if not any(_mostly_numbers(table.names) for table in splits):
-                # Spaces separate only where nothing else does, since names may have them too.
-                by_sign = [table for table in splits if table.separator and score(table.names)]
-                tables += by_sign or splits
+            # Spaces separate only where nothing else does, since names may have them too.
+            if by_sign := [table for table in splits if table.separator and score(table.names)]:
+                tables += by_sign
+            elif not any(_mostly_numbers(table.names) for table in splits):
+                tables += splits
         if not tables:
             empty = not any(map(str.strip, lines))
             raise InputError("it is empty." if empty else "it has no header. Add a row of column names.")
@@ -77,7 +92,7 @@ class Table:
         names = self.names
         named = max(at for at, name in enumerate(names) if name) + 1
         heading = [self._split(line) for line in self.lines[: self.header + 1]]
-        kept: list[list[str]] = []
+        kept: list[str] = []  # row after row
         numbers: list[int] = []
         for number, row in self._rows():
             regular = len(row) == len(names)
@@ -94,11 +109,11 @@ class Table:
                         f"line {number} has {len(row)} fields, but the header on line {self.header + 1} has "
                         f"{named}. Mend or delete that line; a separator inside a field needs quotes."
                     )
-            kept.append([row[at] for at in positions])
+            kept += map(row.__getitem__, positions)
             numbers.append(number)
         if not kept:
             raise InputError(f"it has no records below the header on line {self.header + 1}.")
-        columns = dict(zip(positions, zip(*kept, strict=True), strict=True))
+        columns = {at: kept[offset :: len(positions)] for offset, at in enumerate(positions)}
         return Cells(columns, numbers, self._units(heading[self.header + 1 :], named))
 
     def _units(self, rows: list[list[str]], named: int) -> list[str]:
@@ -115,24 +130,22 @@ class Table:
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         """The rows below the header, each with the number of its line."""
-        first = self.header + 1
-        body = self.lines[first:]
-        if not any('"' in line for line in body):
-            yield from enumerate((line.split(self.separator) for line in body), first + 1)
-            return
-        number = first + 1
-        reader = csv.reader(
-            ((line.strip(" ") + "\n") for line in body),
-            delimiter=self.separator or " ",
-            skipinitialspace=True,
-            strict=True,
-        )
-        try:
-            for row in reader:
-                yield number, row
-                number = first + reader.line_num + 1
-        except csv.Error:
-            raise InputError(f"line {number} has a quotation mark that is out of place. Mend it.") from None
+        lines = islice(enumerate(lines_of(self.path), 1), self.header + 1, None)
+        for number, line in lines:
+            if '"' not in line:
+                yield number, line.split(self.separator)
+                continue
+            # A quoted field may go on in the next lines.
+            texts = (text.strip(" ") + "\n" for _, text in chain([(number, line)], lines))
+            try:
+                row = next(
+                    csv.reader(texts, delimiter=self.separator or " ", skipinitialspace=True, strict=True)
+                )
+            except csv.Error:
+                raise InputError(
+                    f"line {number} has a quotation mark that is out of place. Mend it."
+                ) from None
+            yield number, row
 
     def _split(self, line: str) -> list[str]:
         if '"' not in line or len(line) > csv.field_size_limit():
