@@ -1,6 +1,53 @@
 """Every public name of `column`."""
 
 from column.errors import ColumnWarning, InputError
+from column.files.forcing import prepare_forcing, read_forcing
+from column.grid import Grid
+from column.model.column import Column
+from column.particles import Particle
+from column.plugins.base import Plugin
+from column.plugins.boundary import Boundary, Relation
+from column.plugins.case import Case
+from column.plugins.checks import Check
+from column.plugins.closure import Closure
+from column.plugins.declarations import FROM_COLUMN, choice, parameter, part, setting
+from column.plugins.process import Cells, Process, Release
+from column.plugins.profile import Varying
+from column.plugins.settling import Settling
+from column.processes import DistributedSource, Entrainment, Puff, Sink, Source
 from column.units import Values, along, to_si, with_units
 
-__all__ = ["ColumnWarning", "InputError", "Values", "along", "to_si", "with_units"]
+__all__ = [
+    "FROM_COLUMN",
+    "Boundary",
+    "Case",
+    "Cells",
+    "Check",
+    "Closure",
+    "Column",
+    "ColumnWarning",
+    "DistributedSource",
+    "Entrainment",
+    "Grid",
+    "InputError",
+    "Particle",
+    "Plugin",
+    "Process",
+    "Puff",
+    "Relation",
+    "Release",
+    "Settling",
+    "Sink",
+    "Source",
+    "Values",
+    "Varying",
+    "along",
+    "choice",
+    "parameter",
+    "part",
+    "prepare_forcing",
+    "read_forcing",
+    "setting",
+    "to_si",
+    "with_units",
+]

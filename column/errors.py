@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Something that the user gave cannot be used. The message says what, and how to mend it."""
 
 
+class ArgumentError(InputError, TypeError):
+    """A parameter is missing or unknown."""
+
+
 class ColumnWarning(UserWarning):
     """The result stands, but the user should know something about it."""
 

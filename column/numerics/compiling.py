@@ -21,7 +21,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def dense(values: ArrayLike) -> Array:
     """The one array layout that kernels are compiled for."""
-    return np.require(values, np.float64, "CW")
+    return np.require(values, np.float64, ("C", "W"))
 
 
 @kernel

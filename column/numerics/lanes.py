@@ -29,6 +29,7 @@ class _LanesType(types.Type):
 
 
 _lanes = _LanesType()
+_primitive: Any = intrinsic  # kernels call these without their first argument
 
 
 @register_model(_LanesType)
@@ -95,7 +96,7 @@ _define(operator.add, types.float64, _shifted)
 _define(operator.mul, types.float64, _scaled)
 
 
-@intrinsic
+@_primitive
 def reciprocal(typing: Any, value: Any) -> Any:
     """1 / value, lane by lane."""
 
@@ -108,7 +109,7 @@ def reciprocal(typing: Any, value: Any) -> Any:
     return _lanes(_lanes), build
 
 
-@intrinsic
+@_primitive
 def real_dot(typing: Any, weights: Any, values: Any) -> Any:
     """The real part of the sum of weights * values."""
 
@@ -129,7 +130,7 @@ def _addresses(context: Any, builder: Any, table_type: Any, table: Any, index: A
     return [builder.bitcast(builder.gep(data, [place]), _VECTOR.as_pointer()) for place in places]
 
 
-@intrinsic
+@_primitive
 def load(typing: Any, table: Any, index: Any) -> Any:
     """Row `index` of a C-ordered table of floats with 2 * COUNT columns."""
 
@@ -140,7 +141,7 @@ def load(typing: Any, table: Any, index: Any) -> Any:
     return _lanes(table, types.intp), build
 
 
-@intrinsic
+@_primitive
 def store(typing: Any, table: Any, index: Any, value: Any) -> Any:
     """Write row `index` of such a table."""
 

@@ -47,13 +47,14 @@ def reciprocal_integral(f: Integrand, lower: Array, upper: Array, kinks: Array) 
     doubtful = np.broadcast_to(error > _TOLERANCE * total, shape).copy()
     for k in range(kinks.shape[2]):
         doubtful |= (lower <= kinks[..., k, None]) & (kinks[..., k, None] <= upper)
+    doubtful &= total < np.inf
     if not doubtful.any():
         return total
     total = np.broadcast_to(total, shape).copy()
     where = np.nonzero(doubtful)
-    ends = (np.broadcast_to(end, shape)[where] for end in (lower, upper))
+    lower, upper = (np.broadcast_to(end, shape)[where] for end in (lower, upper))
     own_kinks = np.broadcast_to(kinks, (*shape[:2], kinks.shape[2]))[where[:2]]
-    total[where] = _refine(f, (where[0], where[1]), *ends, own_kinks)
+    total[where] = _refine(f, (where[0], where[1]), lower, upper, own_kinks)
     return total
 
 
@@ -83,7 +84,7 @@ def _cuts(lower: Array, upper: Array, kinks: Array) -> tuple[Array, NDArray[np.b
     """Where to cut each piece, and whether that is at a kink."""
     middle = np.where(lower > 0, np.sqrt(np.abs(lower * upper)), lower + (upper - lower) / 16)
     inside = (lower[:, None] < kinks) & (kinks < upper[:, None])
-    kinked = inside.any(axis=1)
+    kinked = np.asarray(inside.any(axis=1))
     if kinked.any():
         nearest = np.where(inside, np.abs(kinks - middle[:, None]), np.inf).argmin(axis=1)
         middle = np.where(kinked, kinks[np.arange(len(kinks)), nearest], middle)
@@ -91,7 +92,11 @@ def _cuts(lower: Array, upper: Array, kinks: Array) -> tuple[Array, NDArray[np.b
 
 
 def _apply(
-    f: Integrand, lower: Array, upper: Array, rows: tuple[NDArray[np.intp], NDArray[np.intp]] | None, inset: bool
+    f: Integrand,
+    lower: Array,
+    upper: Array,
+    rows: tuple[NDArray[np.intp], NDArray[np.intp]] | None,
+    inset: bool,
 ) -> tuple[Array, Array]:
     """The rule's value and error on each interval. Samples are laid out node by node, along the last axis."""
     fraction = (1 + _NODES[:, None]) / 2

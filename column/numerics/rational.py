@@ -32,7 +32,7 @@ _MATCHED_TERMS = 4
 _CAUTION = 300  # estimate over true error on the axis; the two are about equal for a drift of ten cells
 
 
-def _real_form(terms: NDArray[np.complex128]) -> Array:
+def _real_form(terms: NDArray[np.inexact]) -> Array:
     """Columns that give Re Σ a * terms from the real and then the imaginary parts of a."""
     return np.concatenate([terms.real, -terms.imag], axis=-1)
 

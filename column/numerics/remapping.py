@@ -9,8 +9,9 @@ Array = NDArray[np.float64]
 def _at(values: Array, index: NDArray[np.intp]) -> Array:
     """values[..., index], where `index` may have leading axes that broadcast against those of `values`."""
     ndim = max(values.ndim, index.ndim)
-    values, index = (array.reshape((1,) * (ndim - array.ndim) + array.shape) for array in (values, index))
-    return np.take_along_axis(values, index, axis=-1)
+    if index.size == index.shape[-1]:
+        return values[(None,) * (ndim - values.ndim)][..., index.ravel()]
+    return np.take_along_axis(values[(None,) * (ndim - values.ndim)], index[(None,) * (ndim - index.ndim)], axis=-1)
 
 
 def interpolate(points: Array, values: Array, at: Array) -> Array:

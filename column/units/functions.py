@@ -88,7 +88,5 @@ def common_tracer(tracers: dict[str, Unit]) -> Unit:
     """The one unit of concentration that the named inputs imply; dimensionless if there are none."""
     if len(set(tracers.values())) > 1:
         implied = "; ".join(f"{name} implies a concentration in {unit}" for name, unit in tracers.items())
-        raise InputError(
-            f"The tracer's units disagree: {implied}. Give them all for the same kind of tracer."
-        )
+        raise InputError(f"The tracer's units disagree: {implied}. Give them all for the same kind of tracer.")
     return next(iter(tracers.values()), Unit())

@@ -39,6 +39,10 @@ class Measure:
         attrs = {} if self.unit is None else {"units": str(self.unit)}
         return xr.DataArray(self.values, dims=self.dims or None, coords=self.coords, attrs=attrs)
 
+    def place(self, index: Mapping[str, Any]) -> str:
+        """Where an entry is, for messages."""
+        return place(self.coords, index)
+
     def __str__(self) -> str:
         unit = "" if self.unit in (None, Unit()) else f" {self.unit}"
         if np.ndim(self.values) == 0 and not self.lazy:
@@ -68,18 +72,18 @@ def to_si(name: str, value: Any, unit: str) -> NDArray[np.float64]:
 
 
 def along(dimension: str, values: Any) -> xr.DataArray:
-    """A DataArray along a new dimension, which the values also label: `along("diameter", ["1 um", "5 um"])`."""
+    """A DataArray along a new dimension that its values label: `along("diameter", ["1 um", "5 um"])`."""
     found = measure(dimension, values, None)
     if np.ndim(found.values) != 1:
         raise InputError(f"{dimension} = {show(values)}: give a list of values, or a one-dimensional array.")
     attrs = {"units": str(found.unit or Unit())}
-    return xr.DataArray(
-        found.values, dims=dimension, coords={dimension: (dimension, found.values, attrs)}, attrs=attrs
-    )
+    return xr.DataArray(found.values, dims=dimension, coords={dimension: (dimension, found.values, attrs)}, attrs=attrs)
 
 
 def show(value: Any) -> str:
     """A short rendering of a user's value, for messages."""
+    if isinstance(value, Measure):
+        return str(value)
     if isinstance(value, xr.DataArray):
         units = value.attrs.get("units", "")
         if value.ndim == 0 and value.chunks is None:
@@ -87,6 +91,23 @@ def show(value: Any) -> str:
         return f"<DataArray over {', '.join(map(str, value.dims))}{f' in {units}' if units else ''}>"
     text = " ".join((repr(value) if isinstance(value, str) else str(value)).split())
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def place(coords: Mapping[str, xr.Variable], index: Mapping[str, Any]) -> str:
+    """Words such as " at site = 3, time = 2024-06-01 12:00:00", from a position along each dimension."""
+    labels = (f"{dim} = {label(coords[dim][i]) if dim in coords else i}" for dim, i in index.items())
+    return f" at {', '.join(labels)}" if index else ""
+
+
+def label(coord: xr.Variable) -> str:
+    """One value of a coordinate, for messages."""
+    value = coord.values[()]
+    if coord.dtype.kind == "M":
+        return str(np.datetime_as_string(value, "s"))
+    if coord.dtype.kind == "m":
+        return f"{value / np.timedelta64(1, 's'):g} s"
+    unit = coord.attrs.get("units", "1")
+    return f"{value:{'g' if coord.dtype.kind == 'f' else ''}}" + ("" if unit == "1" else f" {unit}")
 
 
 def tracer_factor(unit: str) -> Unit | None:
@@ -155,7 +176,11 @@ def _convert_labelled(array: xr.DataArray) -> Measure:
         found = _scaled(_numbers(data), str(array.attrs["units"]))
     else:
         found = _convert(data)
-    coords = {str(name): coord.variable for name, coord in array.coords.items() if coord.ndim}
+    coords = {
+        str(name): coord
+        for name, coord in array.coords.variables.items()
+        if coord.ndim or name not in ("time", "z", "z_face")  # where a value was taken, not where it applies
+    }
     for name, index in array.xindexes.items():  # pint-xarray moves a coordinate's unit to its index
         if unit := getattr(index, "units", {}).get(name):
             labels = np.asarray(getattr(array[name].data, "magnitude", array[name].data))
@@ -169,9 +194,7 @@ def _convert_each(items: Any) -> Measure:
     parts = [_convert(item) for item in items]
     units = {part.unit for part in parts if part.unit is not None or np.any(part.values != 0)}
     if len(units) > 1:
-        raise InputError(
-            "its entries differ in dimension, or some have no unit. Give each the same kind of unit."
-        )
+        raise InputError("its entries differ in dimension, or some have no unit. Give each the same kind of unit.")
     if len({np.shape(part.values) for part in parts}) > 1:
         raise InputError("its entries differ in length. Give one value for each.")
     return Measure(np.array([part.values for part in parts], dtype=float), units.pop() if units else None)
@@ -181,12 +204,8 @@ def _numbers(value: Any) -> Values:
     if hasattr(value, "dask"):
         return value.astype(float)
     if np.asarray(value).dtype.kind not in "fiu":
-        raise InputError(
-            'it is not a quantity. Give a string like "0.3 m/s", a pint Quantity or a DataArray.'
-        )
-    return (
-        np.ma.filled(value.astype(float), np.nan) if np.ma.isMA(value) else np.array(value, dtype=float)[()]
-    )
+        raise InputError('it is not a quantity. Give a string like "0.3 m/s", a pint Quantity or a DataArray.')
+    return np.ma.filled(value.astype(float), np.nan) if np.ma.isMA(value) else np.array(value, dtype=float)[()]
 
 
 def _scaled(values: Values, unit: str) -> Measure:

@@ -27,7 +27,8 @@ class Unit:
 
     def __str__(self) -> str:
         terms = sorted(zip(_SYMBOLS.values(), self.powers, strict=True), key=lambda term: term[1] < 0)
-        return " ".join(name if power == 1 else f"{name}{power:g}" for name, power in terms if power) or "1"
+        text = " ".join(name if power == 1 else f"{name}{power:g}" for name, power in terms if power)
+        return {"": "1", "kg m-1 s-2": "Pa"}.get(text, text)
 
 
 class Conversion(NamedTuple):

@@ -1,0 +1,85 @@
+"""The model that users assemble."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import xarray as xr
+
+from column.errors import InputError
+from column.grid import Grid
+from column.plugins.base import Plugin
+from column.plugins.binding import measures
+from column.plugins.boundary import Boundary
+from column.plugins.closure import Closure
+from column.plugins.declarations import parameter, part
+from column.plugins.frame import Frame
+from column.plugins.process import Process
+from column.plugins.profile import Varying
+from column.plugins.settling import Settling
+from column.units import Values
+
+
+class Column(Plugin):
+    """∂C/∂t = −∂F/∂z + sources − sinks, with the upward flux F = −K ∂C/∂z − w C.
+
+    Parameters that are DataArrays make a batch of columns, and those over `time` are forcing.
+    """
+
+    grid: Grid = part(Grid)
+    closure: Closure = part(Closure, doc="The eddy diffusivity K.")
+    settling: Settling | Values = part(
+        Settling, otherwise=parameter("m/s", minimum=0), default="0 m/s", doc="A law, or the speed w."
+    )
+    bottom: Boundary = part(Boundary, kw_only=True)
+    top: Boundary = part(Boundary, kw_only=True)
+    processes: Iterable[Process] = part(Process, many=True, default=(), kw_only=True)
+    air_density: Varying = parameter(
+        "kg/m^3", default=None, above=0, profile=True, kw_only=True, doc="If given, K mixes the mixing ratio."
+    )
+
+    def validate(self) -> None:
+        from column.model.result import tracer_unit
+
+        for end, boundary in (("bottom", self.bottom), ("top", self.top)):
+            if end not in boundary.ends:
+                raise InputError(
+                    f"{end} = {boundary!r} has no meaning there: it is for the {' or '.join(boundary.ends)} only. "
+                    f"Choose another boundary for the {end}."
+                )
+        Frame(measures(self))
+        tracer_unit(self)
+
+    def steady(self, *, heights: Any = None, variables: Iterable[str] | None = None) -> xr.Dataset:
+        """The state that does not change. Each time of the forcing is solved alone, and a gap gives NaN.
+
+        Args:
+            heights: Where to give the profiles, in place of the cells and their faces.
+            variables: The names of the variables to compute and keep; by default all.
+        """
+        from column.model.steady import steady
+
+        return steady(self, heights, variables)
+
+    def run(
+        self,
+        times: Any = None,
+        *,
+        initial: Any = 0,
+        rtol: float = 1e-4,
+        heights: Any = None,
+        variables: Iterable[str] | None = None,
+    ) -> xr.Dataset:
+        """The state at each of `times`, with the budget since the start.
+
+        Args:
+            times: Increasing durations since the start, or dates. By default the start and the end of every
+                interval of the forcing.
+            initial: A constant, a value for each cell, a profile over height, or an earlier result. A run
+                goes on from its last time, and keeps its clock and its running sums.
+            rtol: The largest error of the time integration, as a share of the profile's peak.
+            heights: Where to give the profiles, in place of the cells and their faces.
+            variables: The names of the variables to compute and keep; by default all.
+        """
+        from column.model.transient import run
+
+        return run(self, times, initial, rtol, heights, variables)

@@ -1,0 +1,138 @@
+"""A boundary's relation α C + β F = γ, joined to the nearest cell by the constant-flux solution.
+
+Across a resistance R, with t = exp(−w R) and r = (1 − t) / w, a constant flux gives C_upper = t C_lower − r F.
+Eliminating the C of the relation leaves the flux as a linear function of the nearest cell's:
+
+    relation below the cell's centre      F = (γ t − α C) / (β t + α r)
+    relation above it                     F = (γ − α t C) / (β − α r)
+
+The second form serves the top, and also a surface whose relation holds at some height in the column.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from column.errors import InputError
+from column.numerics.fitting import reach, transmission
+from column.plugins.binding import call, checked
+from column.plugins.boundary import Boundary, Relation
+from column.plugins.frame import first
+from column.units import Values
+
+if TYPE_CHECKING:
+    from column.model.operator import Operator
+
+
+def _relation(boundary: Boundary, end: str, speed: Values) -> tuple[Values, Values, Values, Values | None]:
+    """α ≥ 0, β, γ and the height, checked."""
+    relation = call(boundary, "relation", speed)
+    if not isinstance(relation, Relation):
+        raise InputError(f"{boundary!r} gives a {type(relation).__name__} as its relation. Return a Relation.")
+    alpha, beta, gamma = (checked(boundary, "relation term", term, signed=True) for term in relation[:3])
+    outward = 1 if end == "bottom" else -1
+    sign = np.sign(np.where(alpha == 0, outward * beta, alpha))
+    alpha, beta, gamma = sign * alpha, sign * beta, sign * gamma
+    if not sign.all() or (outward * beta < 0).any():
+        raise InputError(
+            f"{end} = {boundary!r} states no relation, or one that draws in more tracer the more there is. "
+            "Check its signs: the flux is positive upward at both ends."
+        )
+    if relation.height is not None and end == "top":
+        raise InputError(f"top = {boundary!r} states its relation at a height. Only the bottom may.")
+    return (
+        alpha,
+        beta,
+        gamma,
+        None if relation.height is None else checked(boundary, "height", relation.height),
+    )
+
+
+class Bottom:
+    """The lowest face, whose flux is `supply` − `conductance` × C of the lowest cell."""
+
+    def __init__(self, operator: Operator, boundary: Boundary, half_cell: Values) -> None:
+        w, face, node = operator.speed, operator.grid.faces[0], operator.grid.centres[0]
+        alpha, beta, gamma, height = _relation(boundary, "bottom", w)
+        self.operator, self.prescribed = operator, alpha == 0
+        gap, above = half_cell, np.False_
+        if height is not None:
+            gap, above = (
+                operator.resistance(np.minimum(height, node), np.maximum(height, node)),
+                height > node,
+            )
+        # The turbulent flux at the centre is (γ + imbalance × C) / denominator, times t if the relation is below.
+        self.gamma, self.imbalance = gamma, beta * w - alpha
+        cut_off = np.isinf(gap) & ~self.prescribed
+        self.gap = gap = np.where(self.prescribed | cut_off, 0.0, gap)
+        t, r = transmission(gap, w), reach(gap, w)
+        self.denominator = np.where(cut_off, np.inf, np.where(above, beta - alpha * r, beta * t + alpha * r))
+        if height is not None:
+            self.gap = np.where(above, 0.0, gap)
+            self._require_deliverable(boundary, alpha, beta, height, np.where(np.isinf(half_cell), node, face))
+        self.supply = gamma * np.where(above, 1.0, t) / self.denominator
+        self.conductance = np.where(cut_off, w, alpha * np.where(above, t, 1.0) / self.denominator)
+
+        if np.isinf(half_cell).any() or cut_off.any():
+            diffuses = cut_off & ((gamma != 0) | (np.abs(self.imbalance) > 1e-12 * alpha))
+            emits = np.isinf(half_cell) & self.prescribed & (gamma > 0) & (w > 0)
+            if (stuck := (diffuses | emits) & ~operator.calm).any():
+                where = face if height is None else first(height, stuck)
+                raise InputError(
+                    f"bottom = {boundary!r} needs diffusion at {where:g} m, but {operator.column.closure!r} "
+                    f"vanishes there{operator.block.place(stuck)}, so the result would only reflect the grid. "
+                    "Give the surface a z0c, as in Absorbing(z0c=...); start the grid above the ground, with "
+                    "bottom=...; or give a height, as in DepositionVelocity(height=...) or Source(height=...)."
+                )
+
+    def _require_deliverable(
+        self, boundary: Boundary, alpha: Values, beta: Values, height: Values, lowest: Values
+    ) -> None:
+        """Even a surface that absorbs everything takes no more than turbulence and settling bring down."""
+        operator = self.operator
+        below = operator.resistance(np.minimum(lowest, height), height)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            fastest, asked = 1 / reach(below, operator.speed), alpha / beta
+        beyond = ((asked > fastest * (1 + 1e-12)) | (self.denominator <= 0)) & ~self.prescribed
+        if beyond.any() and (beyond := beyond & ~operator.calm).any():
+            raise InputError(
+                f"bottom = {boundary!r} asks for a deposition velocity of {first(asked, beyond):g} m/s at "
+                f"{first(height, beyond):g} m{operator.block.place(beyond)}, but turbulence and settling can "
+                f"deliver at most {first(fastest, beyond):.4g} m/s from there. Lower the velocity or its height."
+            )
+
+    def concentration(self, nearest: Values, resistance: Values) -> Values:
+        """C at `resistance` below the lowest centre, where it is `nearest`.
+
+        Where K vanishes in between, that is infinite unless no turbulent flux has to cross.
+        """
+        w = self.operator.speed
+        with np.errstate(all="ignore"):
+            turbulent = self.gamma + self.imbalance * nearest
+            growth = reach(resistance, w) / self.denominator / transmission(resistance - self.gap, w)
+            still = (turbulent == 0) | np.isinf(self.denominator)
+            if np.isinf(resistance).any():
+                still = still | self.operator.calm
+            return np.where(still, nearest, nearest + turbulent * growth)
+
+
+class Top:
+    """The highest face, whose flux is `conductance` × C of the highest cell − `supply`."""
+
+    def __init__(self, operator: Operator, boundary: Boundary, half_cell: Values) -> None:
+        w = operator.speed
+        alpha, beta, gamma, _ = _relation(boundary, "top", w)
+        gap = np.where(alpha == 0, 0.0, half_cell)
+        denominator = alpha * reach(gap, w) - beta
+        self.conductance, self.supply = alpha * transmission(gap, w) / denominator, gamma / denominator
+        # With forcing the layer may only be shallow for a while, and settling crosses any face.
+        if not operator.block.frame.forced and (sealed := np.isinf(denominator)).any():
+            sealed = sealed & ~operator.calm
+            if sealed.any():
+                raise InputError(
+                    f"top = {boundary!r} needs diffusion at {operator.grid.faces[-1]:g} m, but "
+                    f"{operator.column.closure!r} vanishes there{operator.block.place(sealed)}. Lower the top, "
+                    "or close it with InversionCap() and add the process Entrainment."
+                )

@@ -1,0 +1,106 @@
+"""Whatever a run may start from, as values on the cells."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from column.errors import InputError
+from column.grid import Grid
+from column.model.clock import Clock, is_date
+from column.numerics.remapping import interpolate, remap
+from column.plugins.declarations import Parameter
+from column.units import Measure, measure
+from column.units.measures import show
+
+SUMS = ("initial_burden", "emitted", "deposited", "exported", "removed")
+#: Files need a date, so they give this one to the start of a run that has none.
+NOMINAL_START = "1970-01-01"
+
+_STATE = Parameter(unit="tracer", minimum=0, profile=True, forcing=False)
+_ANEW = "initial=result.concentration.isel(time=-1)"
+
+
+@dataclass(frozen=True)
+class Start:
+    """The state and, when a run is continued, its clock, the time it has reached and its running sums."""
+
+    state: Measure
+    clock: Clock | None = None
+    now: float = 0.0
+    sums: Mapping[str, Measure] = field(default_factory=dict)
+
+    @property
+    def measures(self) -> dict[str, Measure]:
+        return {"initial": self.state} | {f"initial.{name}": found for name, found in self.sums.items()}
+
+
+def start(initial: Any, grid: Grid) -> Start:
+    if not isinstance(initial, xr.Dataset):
+        return Start(_on_cells(initial, grid))
+    if "concentration" not in initial or "z_bounds" not in initial.variables:
+        raise InputError(
+            "initial is a Dataset without the concentration in whole cells. Give a result that was computed "
+            "without heights= and kept that variable, or give a profile as a DataArray."
+        )
+    if "start_time" not in initial.attrs or "time" not in initial.coords:
+        if "emitted" in initial:
+            raise InputError(f"initial has lost the time or the attribute start_time of its run. Use {_ANEW}.")
+        return Start(_from_result(initial, grid))
+    last = initial.isel(time=-1) if "time" in initial.dims else initial
+    time, first = last.time.variable, initial.attrs["start_time"]
+    clock = Clock.recorded(first, time)
+    if not clock.dated and is_date(time.values[()]):
+        now = Clock(np.datetime64(NOMINAL_START)).seconds("initial.time", time)[0] - clock.start
+    else:
+        now = clock.seconds("initial.time", time)[0]
+    sums = {name: measure(f"initial.{name}", _bare(last[name]), "tracer m") for name in SUMS if name in last}
+    return Start(_from_result(last, grid), clock, float(now), sums)
+
+
+def _bare(array: xr.DataArray) -> xr.DataArray:
+    return array.drop_vars([name for name, coord in array.coords.items() if not coord.ndim])
+
+
+def _from_result(result: xr.Dataset, grid: Grid) -> Measure:
+    """Cell means, moved to another grid without changing the burden."""
+    if "time" in result.dims:
+        raise InputError("initial holds a steady state for each of many times. Choose one, with .isel(time=0).")
+    bounds = result.z_bounds.transpose("z", ...).values
+    found = replace(_STATE, minimum=None).convert("initial", _bare(result.concentration))
+    faces = np.append(bounds[:, 0], bounds[-1, 1])
+    if np.array_equal(faces, grid.faces):
+        return found
+    if not np.array_equal(faces[1:], bounds[:, 1]) or faces[0] < grid.faces[0] or faces[-1] > grid.faces[-1]:
+        raise InputError(
+            f"initial has cells from {faces[0]:g} to {faces[-1]:g} m that do not all fit into this grid, so its "
+            f"budget cannot go on. Extend the grid, or interpolate the profile alone, with {_ANEW}."
+        )
+    return _moved(found, remap(faces, np.asarray(found.values), grid.faces), grid)
+
+
+def _moved(found: Measure, values: Any, grid: Grid) -> Measure:
+    return replace(found, values=values, coords={**found.coords, "z": xr.Variable("z", grid.centres, {"units": "m"})})
+
+
+def _on_cells(initial: Any, grid: Grid) -> Measure:
+    if not isinstance(initial, Mapping):
+        found = measure("initial", initial, "tracer")
+        if np.ndim(found.values) == 1 and not found.dims:
+            found = replace(found, dims=("z",))
+        if "z" in found.dims and "z" not in found.coords:
+            if (count := found.values.shape[found.dims.index("z")]) != grid.cells:
+                raise InputError(
+                    f"initial = {show(initial)} has {count} values for {grid.cells} cells. Give one for each, or "
+                    "a DataArray with its heights as the coordinate z."
+                )
+            found = _moved(found, found.values, grid)
+        if "time" in found.dims:
+            raise InputError(f"initial = {show(initial)} has many times. Choose one, with .isel(time=-1).")
+        initial = found if found.dims else initial
+    found = _STATE.convert("initial", initial)
+    if "z" not in found.dims or np.array_equal(found.coords["z"], grid.centres):
+        return found
+    return _moved(found, interpolate(found.coords["z"].values, np.asarray(found.values), grid.centres), grid)

@@ -1,0 +1,201 @@
+"""What a solve is to return, the arrays that it fills, and the Dataset that they become."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from column.errors import InputError, suggest
+from column.memory import require_memory
+from column.model.fields import VARIABLES
+from column.plugins.base import Plugin, describe, given, walk
+from column.plugins.frame import Frame, Index
+from column.plugins.process import Process
+from column.units import Measure, Unit, Values, parse_unit, to_si
+from column.units.functions import common_tracer
+from column.units.measures import show, tracer_factor
+
+if TYPE_CHECKING:
+    from column.model.column import Column
+
+FORMAT_VERSION = 1
+
+_HEIGHT = {"units": "m", "standard_name": "height", "positive": "up"}
+_RESERVED = {*VARIABLES, "z_face", "z_bounds", "bounds"} - {"settling_speed"}
+
+
+def tracer_unit(column: Column, initial: Measure | None = None) -> Unit:
+    """The unit of concentration that all inputs agree on."""
+    implied = {
+        path: value.unit / factor
+        for path, declared, value in walk(column)
+        if isinstance(value, Measure) and value.unit and (factor := tracer_factor(getattr(declared, "unit", "")))
+    }
+    unit = common_tracer(implied | ({"initial": initial.unit} if initial and initial.unit else {}))
+    if column.air_density is not None and (implied or (initial and initial.unit)) and "m-3" not in str(unit):
+        raise InputError(
+            f"air_density needs a tracer per volume, but this one is in {unit}. Multiply mixing ratios by the air's "
+            "density; the result holds mixing_ratio too."
+        )
+    return unit
+
+
+@dataclass(frozen=True)
+class Request:
+    """The variables to compute, and the heights of the profiles if they are not the grid's."""
+
+    names: tuple[str, ...]
+    heights: Values | None
+    everything: bool
+
+    @classmethod
+    def of(cls, column: Column, heights: Any, variables: Iterable[str] | None, sums: bool) -> Request:
+        known = [name for name, variable in VARIABLES.items() if sums or variable.on != "sum"]
+        if column.air_density is None:
+            known = [name for name in known if name not in ("mixing_ratio", "air_density")]
+        if variables is None:
+            sinks = any(type(one).loss_rate is not Process.loss_rate and not one.exchange for one in column.processes)
+            names = [name for name in known if sinks or name != "removal_rate"]
+        else:
+            names = [variables] if isinstance(variables, str) else list(dict.fromkeys(variables))
+        for name in names or [""]:
+            if name not in known:
+                raise InputError(f"variables: this result has no {name!r}. {suggest(str(name), known)}")
+        return cls(tuple(names), None if heights is None else _heights(column, heights), variables is None)
+
+    def sizes(self, column: Column, name: str) -> dict[str, int]:
+        """The height dimension of a variable, if it has one."""
+        on, cells = VARIABLES[name].on, column.grid.cells
+        if on not in ("z", "z_face"):
+            return {}
+        return {on: cells + (on == "z_face")} if self.heights is None else {"z": len(self.heights)}
+
+    def allocate(self, column: Column, columns: int, times: int) -> dict[str, Values]:
+        """Empty arrays on (column, time[, height])."""
+        shapes = {name: (columns, times, *self.sizes(column, name).values()) for name in self.names}
+        require_memory(
+            8.0 * sum(np.prod(shape, dtype=float) for shape in shapes.values()),
+            f"A result of {columns:,} columns × {times:,} times × {column.grid.cells:,} cells",
+            "Ask for fewer times, variables=[...] or heights=[...], or give Dask-backed inputs for a lazy result.",
+        )
+        return {name: np.empty(shape) for name, shape in shapes.items()}
+
+
+def _heights(column: Column, heights: Any) -> Values:
+    z, (low, high) = np.ravel(to_si("heights", heights, "m")), column.grid.faces[[0, -1]]
+    if not (len(z) and np.all((low * (1 - 1e-12) <= z) & (z <= high * (1 + 1e-12))) and np.all(np.diff(z) != 0)):
+        raise InputError(f"heights = {show(heights)}: give different heights in the grid, {low:g} to {high:g} m.")
+    return np.clip(z, low, high)
+
+
+def check_dimensions(frame: Frame) -> None:
+    for dim in _RESERVED.intersection(frame.dims):
+        raise InputError(f"The dimension {dim!r} has the name of a variable of the result. Rename it.")
+
+
+def dataset(
+    column: Column,
+    frame: Frame,
+    request: Request,
+    arrays: Mapping[str, Values],
+    tracer: Unit,
+    time: xr.Variable | None = None,
+    records: Index | None = None,
+    **attrs: Any,
+) -> xr.Dataset:
+    """Label `arrays`, which are on (batch..., time[, height]). A run gives its `time` and the `records` there."""
+    coords = {
+        name: _described(name, coord)
+        for name, coord in frame.coords.items()
+        if (name not in VARIABLES or coord.dims == (name,)) and (time is None or "time" not in coord.dims)
+    }
+    coords |= {"time": time} if time is not None else {}
+    variables = {}
+    for name, array in arrays.items():
+        dims, sizes = frame.dims, request.sizes(column, name)
+        if name == "initial_burden" or (time is None and not frame.forced):
+            array = array[(slice(None),) * len(dims) + (0, ...)]
+        else:
+            dims += ("time",)
+        if name not in coords:
+            variables[name] = xr.Variable((*dims, *sizes), array, dict(_attributes(name, tracer)))
+    if request.everything:
+        variables |= _parameters(column, frame, records)
+    used = {dim for variable in variables.values() for dim in variable.dims}
+    coords |= _height_coordinates(column, request.heights, used)
+    variables = {name: variable for name, variable in variables.items() if name not in coords}
+    return xr.Dataset(variables, coords, provenance(column) | attrs)
+
+
+@cache
+def _attributes(name: str, tracer: Unit) -> dict[str, str]:
+    variable = VARIABLES[name]
+    factor = tracer_factor(variable.unit)
+    return {
+        "units": str(tracer * factor if factor else parse_unit(variable.unit).unit),
+        "long_name": variable.long_name,
+    }
+
+
+def _described(name: str, coord: xr.Variable) -> xr.Variable:
+    """A user's coordinate, without a pointer to bounds that did not come with it."""
+    attrs = {"long_name": name.replace("_", " ")} | coord.attrs
+    attrs.pop("bounds", None)
+    return xr.Variable(coord.dims, coord.data, attrs)
+
+
+def _height_coordinates(column: Column, heights: Values | None, used: set[Any]) -> dict[str, xr.Variable]:
+    grid, coords = column.grid, {}
+    if "z" in used and heights is not None:
+        coords["z"] = xr.Variable("z", heights, _HEIGHT | {"long_name": "height"})
+    elif "z" in used:
+        coords["z"] = xr.Variable("z", grid.centres, _HEIGHT | {"long_name": "height", "bounds": "z_bounds"})
+        coords["z_bounds"] = xr.Variable(("z", "bounds"), np.stack([grid.faces[:-1], grid.faces[1:]], axis=1))
+    if "z_face" in used:
+        coords["z_face"] = xr.Variable("z_face", grid.faces, _HEIGHT | {"long_name": "height of the cell faces"})
+    return coords
+
+
+def _parameters(column: Column, frame: Frame, records: Index | None) -> dict[str, xr.Variable]:
+    """The parameters that are too large for the attributes, as `closure_u_star` and so on."""
+    variables = {}
+    for path, _, found in walk(column):
+        if isinstance(found, Measure) and set(found.dims) - {"z"} and path not in ("settling", "air_density"):
+            name = path.replace(".", "_")
+            variable = xr.Variable(found.dims, found.values, {"units": str(found.unit), "long_name": path})
+            if records is not None and "time" in found.dims:
+                variable = variable.isel(time=records)
+            variable = variable.transpose(*frame.dims, "time", "z", missing_dims="ignore").copy()
+            if "z" in found.dims:
+                level = f"{name}_level"
+                variables[f"{name}_height"] = xr.Variable(
+                    level, found.coords["z"].values, {"units": "m", "long_name": f"heights of {path}"}
+                )
+                variable.dims = (*variable.dims[:-1], level)
+            variables[name] = variable
+    return variables
+
+
+def provenance(model: Plugin) -> dict[str, Any]:
+    """Attributes that record a model: every plugin and parameter, what to cite, and the versions."""
+    plugins = [model, *(value for _, _, value in walk(model) if isinstance(value, Plugin))]
+    attrs = {name: describe(value) for name, value in given(model).items() if value is not None}
+    attrs["plugins"] = " ".join(dict.fromkeys(f"{type(one).__module__}:{type(one).__qualname__}" for one in plugins))
+    attrs["references"] = "\n".join(dict.fromkeys(one.reference for one in plugins if one.reference))
+    attrs = {name: text for name, text in attrs.items() if text and name != "air_density"}
+    return attrs | {
+        "source": f"aerocolumn {_version()}",
+        "aerocolumn_version": _version(),
+        "format_version": FORMAT_VERSION,
+    }
+
+
+@cache
+def _version() -> str:
+    return version("aerocolumn")

@@ -1,0 +1,6 @@
+"""The interfaces that physics is written against. A plugin declares; the model transports.
+
+base, declarations     a class whose parameters are declared once, and checked when it is made
+frame, binding         how labelled parameters become the plain arrays that its methods see
+closure, boundary, process, settling, case     the five kinds
+"""

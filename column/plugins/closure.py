@@ -1,0 +1,83 @@
+"""The interface of an eddy diffusivity."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from column.errors import InputError
+from column.plugins.base import Plugin
+from column.plugins.binding import call, checked, evaluate, rebind
+from column.plugins.frame import Index, lift
+from column.units import Values, to_si
+
+
+class Closure(Plugin):
+    """An eddy diffusivity. Write `diffusivity`; `resistance` and `kinks` only add speed and digits."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        owners = [next(base for base in cls.__mro__ if name in vars(base)) for name in ("diffusivity", "resistance")]
+        if not issubclass(owners[1], owners[0]):  # an inherited closed form belongs to another K
+            cls.resistance = Closure.resistance  # type: ignore[method-assign]
+
+    def diffusivity(self, z: Values) -> Values:
+        """K in m² s⁻¹ at the heights `z`, in m. It must be finite and not negative."""
+        raise InputError(f"{type(self).__name__} has no diffusivity. Define the method diffusivity(self, z).")
+
+    def resistance(self, lower: Values, upper: Values) -> Values:
+        """∫ dz / K in s m⁻¹ from `lower` to `upper`; infinite where K vanishes in between or at either end.
+
+        By default, adaptive quadrature.
+        """
+        from column.numerics.quadrature import RoughIntegrandError, reciprocal_integral
+
+        def integrand(z: Values, rows: tuple[Index, Index] | None) -> Values:
+            return diffusivity(self if rows is None else rebind(self, lambda _, array: _rows(array, *rows)), z)
+
+        lower, upper = np.broadcast_arrays(np.asarray(lower, float), np.asarray(upper, float))
+        try:
+            total = reciprocal_integral(integrand, lift(lower), lift(upper), _kinks(self))
+        except RoughIntegrandError as error:
+            raise InputError(
+                f"{self!r} gives a diffusivity too rough to integrate near the height {error.args[0]:g} m. "
+                "Smooth it, or name its kinks and jumps in kinks()."
+            ) from None
+        return total.reshape(lower.shape) if total.size == lower.size and lower.ndim < 3 else total
+
+    def kinks(self) -> Sequence[Values]:
+        """The heights at which K jumps or bends sharply. Quadrature finds them anyway, but more slowly."""
+        return ()
+
+    def at(self, heights: Any) -> xr.DataArray:
+        """K at `heights`, with units and labels."""
+        z = np.ravel(to_si("heights", heights, "m"))
+        return evaluate(self, lambda closure: closure.diffusivity(lift(z)), "m^2/s", z).rename("diffusivity")
+
+
+def diffusivity(closure: Closure, z: Values) -> Values:
+    """K from a working copy, checked, with a value for every height."""
+    values = checked(closure, "diffusivity", call(closure, "diffusivity", z), z)
+    return np.broadcast_to(values, shape) if values.shape != (shape := np.broadcast(values, z).shape) else values
+
+
+def resistance(closure: Closure, lower: Values, upper: Values) -> Values:
+    """∫ dz / K from a working copy, checked. An empty interval has none, even where K vanishes."""
+    values = call(closure, "resistance", lower, upper)
+    if np.any(empty := lower == upper):
+        values = np.where(empty, 0.0, values)
+    return checked(closure, "resistance", values, lower + 0 * upper, infinite=True)
+
+
+def _rows(array: Values, columns: Index, records: Index) -> Values:
+    if np.ndim(array) < 3 or array.shape[:2] == (1, 1):
+        return array
+    return array[np.minimum(columns, len(array) - 1), np.minimum(records, array.shape[1] - 1), None]
+
+
+def _kinks(closure: Closure) -> Values:
+    kinks = [lift(np.asarray(kink, float)) for kink in call(closure, "kinks")]
+    shape = np.broadcast_shapes((1, 1), *(kink.shape[:2] for kink in kinks))
+    spread = [np.broadcast_to(kink, (*shape, kink.shape[2])) for kink in kinks]
+    return np.concatenate([np.empty((*shape, 0)), *spread], axis=2)
