@@ -59,17 +59,16 @@ def _decode(name: str, values: NDArray[Any], attrs: dict[Any, Any]) -> NDArray[A
     units = re.sub(r"(:\d\d(?:\.\d+)?) 0?0:00$", r"\1", str(attrs.get("units", "")).strip())
     calendar = str(attrs.get("calendar", "standard")).lower()
     try:
-        if values.dtype.kind in "SOU":  # WRF's 2020-01-31_12:00:00
+        if values.dtype.kind in "SOU":  # WRF's 2020-01-31_12:00:00, in idealised runs from the year 1
             texts = np.char.replace(values.astype(str), "_", " ")
-            times = pd.to_datetime(texts, format="ISO8601", utc=True).tz_localize(None).to_numpy()
-        elif " since " in units and np.isfinite(values).all():
-            coded = xr.Dataset(
-                {"times": ("record", values.astype(float), {"units": units, "calendar": calendar})}
-            )
-            with warnings.catch_warnings(action="ignore", category=xr.SerializationWarning):
-                times = xr.decode_cf(coded)["times"].values
-        else:
+            dates = pd.to_datetime(texts, format="ISO8601", utc=True).tz_localize(None).to_numpy()
+            values = (dates.astype("datetime64[ms]") - np.datetime64("1970-01-01")) / np.timedelta64(1, "s")
+            units, calendar = "seconds since 1970-01-01", "proleptic_gregorian"
+        if " since " not in units or not np.isfinite(values).all():
             raise ValueError(units)
+        coded = xr.Dataset({"times": ("record", values.astype(float), {"units": units, "calendar": calendar})})
+        with warnings.catch_warnings(action="ignore", category=xr.SerializationWarning):
+            times = xr.decode_cf(coded)["times"].values
     except (ValueError, OverflowError):
         raise InputError(
             f"its times, {name}, cannot be read with the units {units!r} and the {calendar} calendar. None "

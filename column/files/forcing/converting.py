@@ -13,7 +13,7 @@ from column.files.forcing.variables import INGREDIENTS, VARIABLES
 from column.files.forcing.weather import CODE_TABLE, is_metar
 from column.units import parse_unit
 
-FILLS = (-99999, -9999.9, -9999, -7999, -6999, -999.9, -999)
+FILLS = (-99999, -9999.99, -9999.9, -9999, -7999, -6999, -999.99, -999.9, -999)
 _NO_UNIT = {"", "-", "--", "#", "na", "n/a", "none"}
 
 # How loggers and networks spell units, in lower case without spaces, brackets, carets or "+1".
@@ -23,6 +23,8 @@ _SPELLINGS = {
         "m/s": "m/s ms-1 m/sec mps",
         "m": "m",
         "km": "km",
+        "nmi": "nm nmi",  # no forcing is in nanometres
+        "mile": "sm",
         "cm/s": "cm/s cms-1",
         "km/h": "km/h kmh-1 kph",
         "knot": "kt kts kn",
@@ -133,7 +135,8 @@ def _possible(name: str, values: xr.DataArray, column: str, notes: Notes) -> xr.
     # Distinct values are counted, so that an unknown fill value does not pass for a wrong unit.
     bad, good = (np.unique(values.values[mask.values]).size for mask in (wrong, values.notnull() & ~wrong))
     first = np.unravel_index(wrong.values.argmax(), wrong.shape)
-    example = f"first {values.values[first]:g} at {moment(values[first].time.values[()])}"
+    time = values[first].time.values[()]
+    example = f"first {values.values[first]:g} at {'record ' * isinstance(time, np.integer)}{moment(time)}"
     if bad > good:
         notes.warn(
             f"Discarded all of {name}: most values of {column} are impossible ({limits}; {example}). "

@@ -18,7 +18,7 @@ _CLOCK = re.compile(
     r"(?<![\d:])(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([AP]M)?\s*(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$"
 )
 _DATES = ["%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"]
-_DATES += [order.replace("b", month) for order in ("%d %b %Y", "%b %d %Y", "%Y %b %d") for month in "bB"]
+_DATES += [order.replace("b", month) for order in ("%d %b %Y", "%d %b %y", "%b %d %Y", "%Y %b %d") for month in "bB"]
 _PARTS = {"%Y", "%m", "%d", "%j", "%H", "%M", "%S", "%H%M"}
 
 
@@ -58,9 +58,7 @@ class TimeColumns:
         return f'columns={{"time": "{self._label} [{form}]"}}'
 
     def _texts(self) -> list[str]:
-        return list(
-            map(tidy, map(" ".join, zip(*(map(str.strip, cells) for cells in self.cells), strict=True)))
-        )
+        return list(map(tidy, map(" ".join, zip(*(map(str.strip, cells) for cells in self.cells), strict=True))))
 
     def _numbers(self, keys: Sequence[str]) -> pd.DataFrame:
         labels = [f"{name} ({key})" for name, key in zip(self.names, keys, strict=True)]
@@ -86,9 +84,7 @@ class TimeColumns:
         year = year.where(year >= 100, year + np.where(year < 70, 2000, 1900))
         day = parts.get("%j", zero + 1)
         hour, minute, second = (parts.get(key, zero) for key in ("%H", "%M", "%S"))
-        valid = (
-            whole & day.between(1, 367) & hour.between(0, 24) & minute.between(0, 60) & second.between(0, 60)
-        )
+        valid = whole & day.between(1, 367) & hour.between(0, 24) & minute.between(0, 60) & second.between(0, 60)
         month, monthday = parts.get("%m", zero + 1), parts.get("%d", zero + 1)
         valid &= year.between(1700, 2250) & month.between(1, 12) & monthday.between(1, 31)
         digits = (year * 10000 + month * 100 + monthday).where(valid, 0).astype(int).astype(str)

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from column.files.forcing import air
-from column.files.forcing.notes import Notes, counted
+from column.files.forcing.notes import Notes, counted, listed
 from column.files.forcing.sea import Turbulence, over_sea
 from column.files.forcing.variables import RESULTS, VARIABLES
 from column.files.forcing.weather import CODE_TABLE
@@ -42,8 +42,7 @@ class Derivation:
         return not self._has(result) and self._has(*ingredients)
 
     def _set(self, name: str, values: Any, origin: str) -> None:
-        self.forcing[name] = values
-        self.forcing[name].attrs = VARIABLES[name].attrs
+        self.forcing[name] = _labelled(name, values)
         self.notes.append(f"Derived {name} from {origin}.")
 
     def _minor(self, name: str) -> Any:
@@ -136,9 +135,7 @@ class Derivation:
             return
         wind_height = self.wind_height or self.usual_height
         if not self.wind_height:
-            self.notes.append(
-                f"Assumed that the wind is measured at {wind_height:g} m; if not, give wind_height."
-            )
+            self.notes.append(f"Assumed that the wind is measured at {wind_height:g} m; if not, give wind_height.")
             met["wind_speed"].attrs["height"] = f"{wind_height:g} m"
         heights = {"wind_height": wind_height, "temperature_height": self.temperature_height or wind_height}
         ingredients = met.wind_speed, met.air_temperature, met.sea_surface_temperature
@@ -150,17 +147,24 @@ class Derivation:
             kwargs=heights,
             output_core_dims=[()] * len(Turbulence._fields),
         )
-        origin = "a bulk formula for the sea, with the wind at {:g} m and the air temperature at {:g} m"
-        for name, values in zip(Turbulence._fields, found, strict=True):
-            if not self._has(name):
-                self._set(name, values, origin.format(*heights.values()))
+        derived = {name: values for name, values in Turbulence(*found)._asdict().items() if not self._has(name)}
+        self.forcing = met.assign({name: _labelled(name, values) for name, values in derived.items()})
+        self.notes.append(
+            f"Derived {listed(derived)} from a bulk formula for the sea, with the wind at {wind_height:g} m "
+            f"and the air temperature at {heights['temperature_height']:g} m."
+        )
+        complete = (met.wind_speed + met.air_temperature + met.sea_surface_temperature).notnull()
+        if (unsolved := complete & found[0].isnull()).any():
+            self.notes.warn(f"The bulk formula fails for {counted(unsolved.sum(), 'record')}. Check wind_height.")
 
     def _weather(self) -> None:
         met = self.forcing
         if "weather_code" not in met:
             return
         if self._has("visibility"):  # the table has two codes for haze, where METAR has one
-            met["weather_code"] = met.weather_code.where(
-                ~((met.weather_code == 4) & (met.visibility < 1000)), 5
-            )
+            met["weather_code"] = met.weather_code.where(~((met.weather_code == 4) & (met.visibility < 1000)), 5)
         met["weather_code"].attrs["code_table"] = CODE_TABLE
+
+
+def _labelled(name: str, values: xr.DataArray) -> xr.DataArray:
+    return values.drop_attrs(deep=False).assign_attrs(VARIABLES[name].attrs)

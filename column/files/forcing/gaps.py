@@ -56,9 +56,7 @@ def report(before: xr.Dataset, after: xr.Dataset, names: list[str], longest: flo
             notes.append(f"Bridged {counted(bridged, 'value')} of {name} in {limit}{rest}.")
 
 
-def _interpolated(
-    values: NDArray[np.float64], seconds: NDArray[np.float64], longest: float
-) -> NDArray[np.float64]:
+def _interpolated(values: NDArray[np.float64], seconds: NDArray[np.float64], longest: float) -> NDArray[np.float64]:
     """Along the last axis. A gap lasts from its first missing record to the next valid one."""
     size = seconds.size
     valid, index = ~np.isnan(values), np.arange(size)

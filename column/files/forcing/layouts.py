@@ -91,7 +91,7 @@ EDDYPRO = Layout(
 
 REDDYPROC = Layout(
     "REddyProc",
-    marks=("Year", "DoY", "Hour", "Ustar", "Rg | NEE | Tair"),
+    marks=("Year", "DoY", "Hour", "Ustar | NEE | Rg", "Rg | NEE | Tair"),
     columns={
         "time": "Year + DoY + Hour [%Y %j %H]",
         "u_star": "Ustar [m/s]",
@@ -211,7 +211,7 @@ ERA5 = Layout(
 TABLE = Layout(
     "table",
     columns={
-        "time": "date + time | datetime | date_time | timestamp | time | valid_time"
+        "time": "date + time | datetime | date_time | timestamp | time | valid_time | date + hour"
         " | year + month + day + hour + minute + second [%Y %m %d %H %M %S]"
         " | year + month + day + hour + minute [%Y %m %d %H %M] | year + month + day + hour [%Y %m %d %H]"
         " | year + doy + hour + minute [%Y %j %H %M] | year + doy + hour [%Y %j %H] | date",

@@ -52,14 +52,17 @@ def user_picks(columns: Mapping[str, Any] | None) -> dict[str, Pick]:
     picks = {}
     for name, given in (columns or {}).items():
         if name != "time" and name not in VARIABLES:
-            raise InputError(
-                f"columns: {name!r} is no forcing variable. {suggest(str(name), ['time', *VARIABLES])}"
-            )
+            raise InputError(f"columns: {name!r} is no forcing variable. {suggest(str(name), ['time', *VARIABLES])}")
         text = "{} [{}]".format(*given) if isinstance(given, tuple | list) and len(given) == 2 else given
         if not isinstance(text, str) or not text.strip():
             raise InputError(f'columns: {name} = {given!r}. Give a column and its unit, like "ustar [m/s]".')
         picks[name] = replace(Pick.parse(text), by_user=True)
     return picks
+
+
+def is_undated(mapped: Mapping[str, Pick]) -> bool:
+    """Whether the user says that a table has no times, so that its records stand each for itself."""
+    return "time" in mapped and plain(mapped["time"].column) == "none"
 
 
 def alternatives(text: str) -> list[Pick]:
@@ -106,15 +109,11 @@ def locate(variable: str, pick: Pick, names: Sequence[str]) -> Pick:
     if not found:
         raise InputError(f"columns: it has no {pick.column!r} for {variable}. {suggest(pick.column, names)}")
     if len(set(found)) > 1:
-        raise InputError(
-            f"columns: {pick.column!r} could be {' or '.join(map(repr, found))}. Spell it in full."
-        )
+        raise InputError(f"columns: {pick.column!r} could be {' or '.join(map(repr, found))}. Spell it in full.")
     return replace(pick, column=found[0])
 
 
-def overridden(
-    known: dict[str, list[Pick]], mapped: Mapping[str, Pick], names: Sequence[str]
-) -> dict[str, list[Pick]]:
+def overridden(known: dict[str, list[Pick]], mapped: Mapping[str, Pick], names: Sequence[str]) -> dict[str, list[Pick]]:
     """The user's picks in place of the known ones. What is known of a column still holds for it."""
     picks = dict(known)
     for variable, given in mapped.items():

@@ -29,20 +29,14 @@ def read_netcdf(file: xr.Dataset, mapped: Mapping[str, Pick], place: Place | Non
     file = file.squeeze([dim for dim, size in file.sizes.items() if size == 1 and dim != "time"])
     data = file[list(dict.fromkeys(pick.column for group in picks.values() for pick in group))]
     bounded = DURATION in file.coords
-    raw = Raw(
-        data, layout, picks, "start" if bounded else layout.stamps, file[DURATION].values if bounded else None
-    )
+    raw = Raw(data, layout, picks, "start" if bounded else layout.stamps, file[DURATION].values if bounded else None)
     if adjust := ADJUSTMENTS.get(layout.name):
         raw = adjust(raw, file, notes)
-    layout = replace(
-        layout, heights=(_height(raw, "wind_speed", "eastward_wind"), _height(raw, "air_temperature"))
-    )
+    layout = replace(layout, heights=(_height(raw, "wind_speed", "eastward_wind"), _height(raw, "air_temperature")))
     return replace(raw, data=_bare(raw.data).compute(), layout=layout)
 
 
-def _picks(
-    file: xr.Dataset, layout: Layout, mapped: Mapping[str, Pick], notes: Notes
-) -> dict[str, list[Pick]]:
+def _picks(file: xr.Dataset, layout: Layout, mapped: Mapping[str, Pick], notes: Notes) -> dict[str, list[Pick]]:
     series = [str(name) for name, found in file.items() if "time" in found.dims and found.dtype.kind in "fiu"]
     by_name = known_picks(layout, series)
     known = {}

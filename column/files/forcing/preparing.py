@@ -72,20 +72,14 @@ def _has(forcing: xr.Dataset, name: str) -> bool:
 
 def _check_time(forcing: xr.Dataset) -> None:
     if "time" not in forcing.indexes:
-        raise InputError(
-            "forcing has no dimension time with a coordinate. Give it one, or rename it to time."
-        )
+        raise InputError("forcing has no dimension time with a coordinate. Give it one, or rename it to time.")
     if not (forcing.indexes["time"].is_monotonic_increasing and forcing.indexes["time"].is_unique):
-        raise InputError(
-            'forcing has repeated or unsorted times. Use .sortby("time").drop_duplicates("time").'
-        )
+        raise InputError('forcing has repeated or unsorted times. Use .sortby("time").drop_duplicates("time").')
 
 
 def _why_not(forcing: xr.Dataset, name: str, notes: Notes) -> str:
     source = forcing.attrs.get("source", "The forcing")
-    reasons = [
-        note for note in notes if re.search(rf"\b{re.escape(name)}\b", note) and not note.startswith("Read ")
-    ]
+    reasons = [note for note in notes if re.search(rf"\b{re.escape(name)}\b", note) and not note.startswith("Read ")]
     present = listed(other for other in forcing.data_vars if _has(forcing, str(other))) or "nothing valid"
     unit = VARIABLES[name].unit if name in VARIABLES else "unit"
     return " ".join(

@@ -14,6 +14,7 @@ from column.files.forcing.raw import Raw
 from column.files.forcing.timeline import seconds_of, usual_step
 
 HOUR, DAY = 3600.0, 86400.0
+NOT_IN_ERA5_LAND = {"zust", "blh", "sst", "iews", "ishf"}
 
 
 def _arm(raw: Raw, file: xr.Dataset, notes: Notes) -> Raw:
@@ -23,11 +24,11 @@ def _arm(raw: Raw, file: xr.Dataset, notes: Notes) -> Raw:
         if (flags := file.get(f"qc_{name}")) is not None:
             bad = _assessed_bad(flags, file.attrs) & values.notnull()
             if bad.any():
-                notes.append(
-                    f"Discarded {counted(bad.sum(), 'value')} of {name} that ARM's checks rate as bad."
-                )
+                notes.append(f"Discarded {counted(bad.sum(), 'value')} of {name} that ARM's checks rate as bad.")
                 data[name] = values.where(~bad.variable).assign_attrs(values.attrs)
     picks = dict(raw.picks)
+    if "air_temperature" in picks and picks["air_temperature"][0].column == "mean_t":
+        notes.append("The air_temperature is a sonic anemometer's, which may be off by several kelvin.")
     if "ebbr" in str(file.attrs.get("datastream", "")):  # Bowen-ratio stations count toward the surface
         for name in picks.keys() & {"sensible_heat_flux", "latent_heat_flux"}:
             picks[name] = [pick if pick.by_user else replace(pick, sign=-1) for pick in picks[name]]
@@ -37,9 +38,7 @@ def _arm(raw: Raw, file: xr.Dataset, notes: Notes) -> Raw:
 
 def _assessed_bad(flags: xr.DataArray, file_attrs: dict[str, str]) -> xr.DataArray:
     def rated_bad(attrs: dict[str, str], prefix: str) -> list[int]:
-        tests = (
-            re.fullmatch(rf"{prefix}_(\d+)_assessment", key) for key in attrs if str(attrs[key]) == "Bad"
-        )
+        tests = (re.fullmatch(rf"{prefix}_(\d+)_assessment", key) for key in attrs if str(attrs[key]) == "Bad")
         return [int(test[1]) for test in tests if test]
 
     flags = flags.fillna(0).astype(np.int64)
@@ -60,9 +59,15 @@ def _era5(raw: Raw, file: xr.Dataset, notes: Notes) -> Raw:
     period = DAY if monthly else 3 * HOUR if data.sizes.get("number", 1) > 1 else HOUR
     sums = [name for name, values in data.items() if re.fullmatch(r"J ?m\W*2", values.attrs.get("units", ""))]
     users_own = {pick.column for group in raw.picks.values() for pick in group if pick.unit}
+    maybe_land = not monthly and NOT_IN_ERA5_LAND.isdisjoint(file.variables)
     for name in (name for name in sums if name not in users_own):
         values = data[name]
-        if step == HOUR and _restarts_daily(values):
+        if maybe_land and (step != HOUR or data.sizes["time"] <= 24):
+            notes.warn(
+                f"Assumed that {name} is from ERA5. ERA5-Land adds it up from 00 UTC, which can be undone "
+                "only with every hour of more than a day."
+            )
+        elif maybe_land and _restarts_daily(values):
             hour_before = values.reindex(time=values.time.values - np.timedelta64(1, "h")).variable
             values = values - hour_before.where(values.time.dt.hour != 1, 0)
             notes.append(f"Took hourly differences of {name}, which adds up from 00 UTC as in ERA5-Land.")
@@ -100,9 +105,7 @@ def _wrf(raw: Raw, file: xr.Dataset, notes: Notes) -> Raw:
     if signs and not any(data[name].isel(time=0).any() for name in signs):
         started = data.time != data.time[0]
         data = data.assign({name: data[name].where(started) for name in surface})
-        notes.append(
-            f"Discarded the first record of {', '.join(surface)}, written before the model's first step."
-        )
+        notes.append(f"Discarded the first record of {', '.join(surface)}, written before the model's first step.")
     return replace(raw, data=data)
 
 

@@ -12,10 +12,11 @@ from column.errors import ColumnWarning, InputError, suggest
 from column.files.forcing import gaps
 from column.files.forcing.converting import convert
 from column.files.forcing.deriving import Derivation
-from column.files.forcing.names import user_picks
-from column.files.forcing.notes import Notes
+from column.files.forcing.names import is_undated, user_picks
+from column.files.forcing.notes import Notes, listed
 from column.files.forcing.opening import read_raw
 from column.files.forcing.points import place_of
+from column.files.forcing.raw import Raw
 from column.files.forcing.timeline import STAMPS, regularise
 from column.units import to_si
 
@@ -41,7 +42,8 @@ def read_forcing(
             or WRF, any CF file, or with `columns` any other table.
         fill_gaps: The longest gap to bridge, such as "3 h". Bridged values are marked in `<name>_filled`.
         columns: The file's column and unit for any of our variables, as in {"u_star": "ustar [cm/s]"}.
-            A leading minus reverses the sign. The time may be like "day + hour [%d/%m/%Y %H:%M]".
+            A leading minus reverses the sign. The time may be like "day + hour [%d/%m/%Y %H:%M]", or
+            "none" for a table without times, whose rows then lie along `record`.
         latitude, longitude: Degrees north and east. They choose the nearest point of a gridded file,
             which otherwise gives a batch of columns.
         wind_height, temperature_height: The heights of the anemometer and the thermometer, for deriving
@@ -58,28 +60,41 @@ def read_forcing(
         _height("wind_height", wind_height),
         _height("temperature_height", temperature_height),
     )
+    undated = is_undated(mapped)
+    if undated and (longest is not None or stamps):
+        raise InputError('columns has time = "none", but fill_gaps and stamps need times. Leave them out.')
     file, notes = Path(path).expanduser(), Notes()
     try:
         raw = read_raw(file, mapped, place, notes)
-        forcing = regularise(convert(raw, notes), raw, stamps, notes)
+        forcing = convert(raw, notes)
+        if not undated:
+            forcing = regularise(forcing, raw, stamps, notes)
+        heights = wind_at or raw.layout.heights[0], temperature_at or raw.layout.heights[1]
+        forcing = Derivation(forcing, *heights, raw.layout.usual_height, notes).results()
+        _check_usable(forcing, raw, notes)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
 
-    heights = wind_at or raw.layout.heights[0], temperature_at or raw.layout.heights[1]
-    forcing = Derivation(forcing, *heights, raw.layout.usual_height, notes).results()
     if longest is not None:
         names = list(map(str, forcing.data_vars))
         given, forcing = forcing, gaps.bridge(forcing, names, longest)
         gaps.report(given, forcing, names, longest, notes)
-    if not forcing.data_vars:
-        raise InputError(
-            f"{file.name}: it has only {', '.join(raw.picks)}, from which no forcing variable follows. "
-            "Use other data, or name more of its columns in columns."
-        )
     for sentence in notes.warnings:
         warnings.warn(f"{file.name}: {sentence}", ColumnWarning, stacklevel=2)
     forcing.attrs = {"source": f"{file.name} ({raw.layout.name})", "notes": str(notes)}
+    if undated:
+        return forcing.drop_vars("time").rename_dims(time="record")
     return forcing.transpose(..., "time")
+
+
+def _check_usable(forcing: xr.Dataset, raw: Raw, notes: Notes) -> None:
+    if any(values.notnull().any() for values in forcing.data_vars.values()):
+        return
+    reasons = " ".join(notes.warnings) or (
+        f"It has {listed(raw.picks)}, but no value from which a forcing variable follows. Use other data, or "
+        "name more of its columns in columns."
+    )
+    raise InputError(f"nothing in it is usable. {reasons}")
 
 
 def _height(name: str, value: Any) -> float | None:

@@ -17,6 +17,7 @@ VISCOSITY = 1.5e-5  # m2/s
 SALT_FACTOR = 0.98  # of the vapour pressure over sea water to that over fresh
 MIXED_DEPTH = 600.0  # m, for the speed of convective gusts
 LEAST_GUST = 0.5  # m/s; a choice of this model, where COARE has 0.2
+MOST_STABLE = 10.0  # z/L at the anemometer; a choice of this model, which keeps calm air from decoupling
 MOST_ITERATIONS = 200
 
 
@@ -41,9 +42,8 @@ def over_sea(
     vapour = air.specific_humidity(humidity * air.saturation_pressure(temperature), pressure)
     sea_vapour = air.specific_humidity(SALT_FACTOR * air.saturation_pressure(sea_temperature), pressure)
     warmth = temperature + GRAVITY / HEAT_CAPACITY * temperature_height - sea_temperature
-    lightness = warmth / temperature + VAPOUR_BUOYANCY * (
-        vapour - sea_vapour
-    )  # of the air, against the sea's
+    # By what fraction the air aloft is lighter than the air at the surface.
+    lightness = warmth / temperature + VAPOUR_BUOYANCY * (vapour - sea_vapour)
 
     speed = np.hypot(wind, LEAST_GUST)
     u_star, neutral_wind, inverse_length = 0.035 * speed, wind, 0 * wind
@@ -57,7 +57,7 @@ def over_sea(
             np.log(temperature_height / scalar_roughness) - _psi_scalar(temperature_height * inverse_length)
         )
         buoyancy_flux = -GRAVITY * u_star * transfer * lightness
-        inverse_length = -KARMAN * buoyancy_flux / u_star**3
+        inverse_length = np.minimum(-KARMAN * buoyancy_flux / u_star**3, MOST_STABLE / wind_height)
         neutral_wind = u_star / KARMAN * np.log(10 / roughness) * wind / speed
         speed = np.hypot(wind, np.maximum(1.2 * np.cbrt(buoyancy_flux * MIXED_DEPTH), LEAST_GUST))
         unsettled = abs(u_star - previous) > 1e-9 * u_star

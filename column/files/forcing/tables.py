@@ -13,6 +13,7 @@ from column.files.forcing.layouts import TABLE_LAYOUTS, Layout
 from column.files.forcing.names import (
     Pick,
     alternatives,
+    is_undated,
     known_picks,
     matches,
     overridden,
@@ -42,7 +43,7 @@ def read_table(path: Path, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
     table = Table.find(path, lambda names: _score(names, wanted))
     names = table.names
     layout = recognise(names, TABLE_LAYOUTS)
-    time, time_at = _time(layout, mapped.get("time"), names)
+    time, time_at = (mapped["time"], []) if is_undated(mapped) else _time(layout, mapped.get("time"), names)
     picks = overridden(known_picks(layout, names), mapped, names)
     if not picks:
         raise InputError(
@@ -55,7 +56,7 @@ def read_table(path: Path, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
     station_at = time_columns(Pick("station"), names) if layout is layouts.IEM else []
     cells = table.read(
         sorted({*time_at, *end_at, *station_at, *positions.values()}),
-        time_at,
+        time_at or list(positions.values()),
         optional_last=bool(layout.optional_last) and plain(names[-1]) == plain(layout.optional_last),
     )
 
@@ -63,11 +64,11 @@ def read_table(path: Path, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
         columns = [cells.columns[at] for at in positions]
         return TimeColumns([names[at] for at in positions], columns, cells.lines).parse(form, notes)
 
-    stamps = times(time_at, time.unit)
+    stamps = times(time_at, time.unit) if time_at else np.arange(len(cells.lines))
     for at in station_at:
         _check_one_station(cells.columns[at])
     data = xr.Dataset(_values(cells, positions, picks, notes), {"time": stamps})
-    if time_at == end_at:
+    if end_at and time_at == end_at:
         return Raw(data, layout, picks, "end")
     if not end_at or time.by_user:
         return Raw(data, layout, picks, layout.stamps)
@@ -93,7 +94,7 @@ def _time(layout: Layout, mapped: Pick | None, names: list[str]) -> tuple[Pick, 
         raise InputError(f"columns: it has no {absent.strip()!r} for time. {suggest(absent.strip(), names)}")
     raise InputError(
         f"it has no time column among {listed(names)}. Add one, or name it, as in "
-        'columns={"time": "day + hour"}.'
+        'columns={"time": "day + hour"}. With {"time": "none"}, its records are read as a batch.'
     )
 
 

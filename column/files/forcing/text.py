@@ -138,13 +138,9 @@ class Table:
             # A quoted field may go on in the next lines.
             texts = (text.strip(" ") + "\n" for _, text in chain([(number, line)], lines))
             try:
-                row = next(
-                    csv.reader(texts, delimiter=self.separator or " ", skipinitialspace=True, strict=True)
-                )
+                row = next(csv.reader(texts, delimiter=self.separator or " ", skipinitialspace=True, strict=True))
             except csv.Error:
-                raise InputError(
-                    f"line {number} has a quotation mark that is out of place. Mend it."
-                ) from None
+                raise InputError(f"line {number} has a quotation mark that is out of place. Mend it.") from None
             yield number, row
 
     def _split(self, line: str) -> list[str]:

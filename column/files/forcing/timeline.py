@@ -51,9 +51,7 @@ def regularise(forcing: xr.Dataset, raw: Raw, stamps: str | None, notes: Notes) 
     if not first.all():
         forcing = _merge_repeats(forcing, first, raw.layout.corrections, notes)
     if raw.layout.hold:
-        notes.append(
-            f"Each report holds until the next; if that is over {span(1.5 * step)} away, for {span(step)}."
-        )
+        notes.append(f"Each report holds until the next; if that is over {span(1.5 * step)} away, for {span(step)}.")
     forcing = _show_missing(forcing, durations[first], notes)
     forcing["time"].attrs = {"standard_name": "time", "long_name": "start of the interval"}
     return forcing
@@ -67,16 +65,13 @@ def _to_starts(forcing: xr.Dataset, interval: float, stamps: str | None, notes: 
     shift = STAMPS[stamps] * interval
     if np.isnan(shift):
         raise InputError(
-            f"its one time marks the {stamps} of an interval of unknown length. Give more records, or "
-            'stamps="start".'
+            f'its one time marks the {stamps} of an interval of unknown length. Give more records, or stamps="start".'
         )
     notes.append(f"Moved the times back by {span(shift)}, from the {stamps} of each interval to its start.")
     return forcing.assign_coords(time=later(forcing.time.values, np.array([-shift])))
 
 
-def _merge_repeats(
-    forcing: xr.Dataset, first: NDArray[np.bool_], corrections: bool, notes: Notes
-) -> xr.Dataset:
+def _merge_repeats(forcing: xr.Dataset, first: NDArray[np.bool_], corrections: bool, notes: Notes) -> xr.Dataset:
     """One record a time. Repeats must agree where both have a value, unless they are corrections."""
     starts = np.flatnonzero(first)
     merged = forcing.isel(time=starts)
@@ -114,7 +109,5 @@ def _show_missing(forcing: xr.Dataset, durations: NDArray[np.float64], notes: No
     before = np.repeat(np.arange(absent.size), absent)
     counts = np.arange(before.size) - np.repeat(absent.cumsum() - absent, absent) + 1
     added = later(times[before], counts * durations[before])
-    notes.append(
-        f"Added {counted(added.size, 'empty record')} where the file has none, first at {moment(added[0])}."
-    )
+    notes.append(f"Added {counted(added.size, 'empty record')} where the file has none, first at {moment(added[0])}.")
     return forcing.reindex(time=np.sort(np.concatenate([times, added])))

@@ -29,9 +29,7 @@ def _variable(unit: str, long_name: str, lowest: float, highest: float, standard
 RESULTS = {
     "u_star": _variable("m s-1", "friction velocity", 0, 6, "magnitude_of_surface_friction_velocity_in_air"),
     "obukhov_length": _variable("m", "Obukhov length", -np.inf, np.inf, "atmosphere_obukhov_length"),
-    "boundary_layer_height": _variable(
-        "m", "boundary-layer height", 1, 1e4, "atmosphere_boundary_layer_thickness"
-    ),
+    "boundary_layer_height": _variable("m", "boundary-layer height", 1, 1e4, "atmosphere_boundary_layer_thickness"),
     "sensible_heat_flux": _variable(
         "W m-2",
         "upward sensible heat flux",
@@ -41,9 +39,7 @@ RESULTS = {
     ),
     "wind_speed": _variable("m s-1", "wind speed", 0, 95, "wind_speed"),
     "air_temperature": _variable("K", "air temperature", 180, 335, "air_temperature"),
-    "air_pressure": _variable(
-        "Pa", "air pressure at the surface", 3e4, 1.1e5, "surface_air_pressure air_pressure"
-    ),
+    "air_pressure": _variable("Pa", "air pressure at the surface", 3e4, 1.1e5, "surface_air_pressure air_pressure"),
     "relative_humidity": _variable("1", "relative humidity", 0, 1.1, "relative_humidity"),
     "sea_surface_temperature": _variable(
         "K",
