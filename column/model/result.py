@@ -115,7 +115,7 @@ def dataset(
         for name, coord in frame.coords.items()
         if (name not in VARIABLES or coord.dims == (name,)) and (time is None or "time" not in coord.dims)
     }
-    coords |= {"time": time} if time is not None else {}
+    coords |= _bounds(coords) | ({"time": time} if time is not None else {})
     variables = {}
     for name, array in arrays.items():
         dims, sizes = frame.dims, request.sizes(column, name)
@@ -148,6 +148,17 @@ def _described(name: str, coord: xr.Variable) -> xr.Variable:
     attrs = {"long_name": name.replace("_", " ")} | coord.attrs
     attrs.pop("bounds", None)
     return xr.Variable(coord.dims, coord.data, attrs)
+
+
+def _bounds(coords: Mapping[str, xr.Variable]) -> dict[str, xr.Variable]:
+    """CF bounds for each dimension whose limits came with it, as `diameter_lower` and `diameter_upper` do."""
+    found = {}
+    for name, coord in coords.items():
+        limits = [coords[key] for key in (f"{name}_lower", f"{name}_upper") if key in coords]
+        if [one.dims for one in (coord, *limits)] == [(name,)] * 3:
+            found[name] = xr.Variable(name, coord.data, coord.attrs | {"bounds": f"{name}_bounds"})
+            found[f"{name}_bounds"] = xr.Variable((name, "bounds"), np.stack([one.values for one in limits], axis=1))
+    return found
 
 
 def _height_coordinates(column: Column, heights: Values | None, used: set[Any]) -> dict[str, xr.Variable]:
