@@ -15,6 +15,7 @@ from column.plugins.process import Cells, Process, Release
 from column.plugins.profile import Varying
 from column.plugins.settling import Settling
 from column.processes import DistributedSource, Entrainment, Puff, Sink, Source
+from column.sizes import SizeBins, as_mass, as_number, particulate_matter, total_mass, total_number
 from column.units import Values, along, to_si, with_units
 
 __all__ = [
@@ -38,16 +39,22 @@ __all__ = [
     "Release",
     "Settling",
     "Sink",
+    "SizeBins",
     "Source",
     "Values",
     "Varying",
     "along",
+    "as_mass",
+    "as_number",
     "choice",
     "parameter",
     "part",
+    "particulate_matter",
     "prepare_forcing",
     "read_forcing",
     "setting",
     "to_si",
+    "total_mass",
+    "total_number",
     "with_units",
 ]
