@@ -81,7 +81,8 @@ class Plugin:
         """A copy with some parameters changed.
 
         A dotted name reaches into a part: `replace(**{"closure.u_star": "1 m/s", "processes.0.height": "2 m"})`.
-        A class in place of a part makes a new one, which keeps the old one's parameters of the same names.
+        A class, or the name of an installed one, in place of a part makes a new one, which keeps the old one's
+        parameters of the same names.
         """
         return _changed(type(self), given(self), changes)
 
@@ -112,6 +113,12 @@ class Plugin:
 def given(plugin: Plugin) -> dict[str, Any]:
     """The checked parameters of `plugin`, with quantities as Measures."""
     return plugin.__dict__["_given"]
+
+
+def assemble(cls: type[Plugin], changes: Mapping[str, Any]) -> Any:
+    """A new `cls` from its defaults and `changes`, which are as in `replace`."""
+    defaults = {name: declared.default for name, declared in cls.declarations.items()}
+    return _changed(cls, {name: value for name, value in defaults.items() if value is not REQUIRED}, changes)
 
 
 def walk(plugin: Plugin, prefix: str = "") -> Iterator[tuple[str, Declaration, Any]]:
@@ -206,7 +213,7 @@ def _changed(cls: Any, old: Mapping[str, Any], changes: Mapping[str, Any]) -> An
     for name, inner in _grouped(changes).items():
         if name not in cls.declarations:
             raise ArgumentError(f"{cls.__name__} has no parameter {name!r}. {suggest(name, cls.declarations)}")
-        values[name] = _changed_value(name, old.get(name), inner)
+        values[name] = _changed_value(name, cls.declarations[name], old.get(name), inner)
     return cls(**values)
 
 
@@ -219,8 +226,12 @@ def _grouped(changes: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     return groups
 
 
-def _changed_value(name: str, old: Any, changes: dict[str, Any]) -> Any:
+def _changed_value(name: str, slot: Declaration, old: Any, changes: dict[str, Any]) -> Any:
     new = changes.pop("", old)
+    if isinstance(slot, Part) and issubclass(slot.kind, Plugin) and isinstance(new, str) and new[:1].isalpha():
+        from column.plugins.registry import find
+
+        new = find(new, slot.kind)
     if isinstance(new, type) and issubclass(new, Plugin):
         inherited = dict(given(old)) if isinstance(old, Plugin) else {}
         for key, declared in new.declarations.items():  # a wrapper, such as a background, wraps the old part
@@ -238,5 +249,5 @@ def _changed_value(name: str, old: Any, changes: dict[str, Any]) -> Any:
         if not number.isdigit() or int(number) > len(items) - ("" not in inner):
             raise InputError(f"{name}.{number}: {name} has {len(items)} entries. Name one by its number, from 0.")
         at = int(number)
-        items[at : at + 1] = [_changed_value(f"{name}.{at}", items[at] if at < len(items) else None, inner)]
+        items[at : at + 1] = [_changed_value(f"{name}.{at}", slot, items[at] if at < len(items) else None, inner)]
     return items
