@@ -2,6 +2,7 @@
 
 from column.errors import ColumnWarning, InputError
 from column.files.forcing import prepare_forcing, read_forcing
+from column.files.results import read_netcdf, write_netcdf, write_zarr
 from column.grid import Grid
 from column.model.column import Column
 from column.particles import Particle
@@ -13,6 +14,7 @@ from column.plugins.closure import Closure
 from column.plugins.declarations import FROM_COLUMN, choice, parameter, part, setting
 from column.plugins.process import Cells, Process, Release
 from column.plugins.profile import Varying
+from column.plugins.registry import find as find_plugin
 from column.plugins.settling import Settling
 from column.processes import DistributedSource, Entrainment, Puff, Sink, Source
 from column.sizes import SizeBins, as_mass, as_number, particulate_matter, total_mass, total_number
@@ -47,14 +49,18 @@ __all__ = [
     "as_mass",
     "as_number",
     "choice",
+    "find_plugin",
     "parameter",
     "part",
     "particulate_matter",
     "prepare_forcing",
     "read_forcing",
+    "read_netcdf",
     "setting",
     "to_si",
     "total_mass",
     "total_number",
     "with_units",
+    "write_netcdf",
+    "write_zarr",
 ]

@@ -1,0 +1,58 @@
+"""A file or a store appears whole, or not at all."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from column.errors import InputError
+
+
+def as_path(name: str, path: str | PathLike[str]) -> Path:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"{name} is a {type(path).__name__}. Give the path of a file.")
+    return Path(path).expanduser()
+
+
+def is_store(path: Path) -> bool:
+    return (path / ".zgroup").is_file() or (path / "zarr.json").is_file()
+
+
+@contextmanager
+def replacing(path: str | PathLike[str], store: bool = False) -> Iterator[Path]:
+    """Where to write what will take the place of `path` if the block ends well. A `store` is a Zarr folder."""
+    target = as_path("path", path).resolve()
+    _check(target, f"path = {os.fspath(path)!r}", store)
+    # A folder of its own keeps the draft private, yet lets it have the permissions of any new file.
+    with TemporaryDirectory(prefix=".writing-", dir=target.parent, ignore_cleanup_errors=True) as folder:
+        draft, old = Path(folder, "new"), Path(folder, "old")
+        yield draft
+        for file in draft.rglob("*") if store else [draft]:
+            if file.is_file():
+                with file.open("rb+") as written:
+                    os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        try:
+            if store and target.exists():
+                target.rename(old)
+            draft.replace(target)
+        finally:
+            if old.exists() and not target.exists():
+                old.rename(target)
+
+
+def _check(target: Path, given: str, store: bool) -> None:
+    if not target.parent.is_dir():
+        raise InputError(f"{given}: there is no folder {target.parent}. Make it, or choose another.")
+    if target.exists():
+        if store and not (target.is_dir() and (is_store(target) or not any(target.iterdir()))):
+            raise InputError(f"{given} exists and is no Zarr store, so it is left alone. Choose another name.")
+        if not store and not target.is_file():
+            raise InputError(f"{given} is a folder or a device. Give the name of a file.")
+    for place in (target, target.parent):
+        if place.exists() and not os.access(place, os.W_OK):
+            raise InputError(f"{given}: {place} is write-protected. Choose another place.")

@@ -1,0 +1,110 @@
+"""Write any Dataset of ours as CF NetCDF or Zarr, and read it back."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from column.errors import InputError
+from column.files import conventions, layout
+from column.files.atomic import as_path, is_store, replacing
+from column.memory import require_memory
+
+_LARGEST_CHUNK = 2**27  # values; HDF5 takes chunks of under 4 GB
+
+
+def write_netcdf(dataset: xr.Dataset, path: str | PathLike[str]) -> None:
+    """Write a result, a forcing or any Dataset made from them as a NetCDF-4 file that follows CF 1.11.
+
+    The file appears whole or not at all: a failure leaves an existing one as it was. A Dask-backed Dataset is
+    computed and written chunk by chunk.
+    """
+    file = layout.encode(dataset)
+    encoding = _fill_values(file)
+    for name, variable in file.variables.items():
+        if variable.dtype == object:
+            encoding[name] |= {"dtype": "S1"}  # characters: CF allows no coordinate variable of strings
+        elif variable.ndim and variable.size and variable.dtype.kind != "S":
+            encoding[name] |= {"fletcher32": True}
+            if variable.chunks and np.prod(sizes := [max(sizes) for sizes in variable.chunks]) < _LARGEST_CHUNK:
+                encoding[name] |= {"chunksizes": sizes}
+    with replacing(path) as draft:
+        try:
+            file.to_netcdf(draft, engine="netcdf4", format="NETCDF4", encoding=encoding)
+        except RuntimeError as error:
+            if not str(error).startswith("NetCDF"):
+                raise
+            raise OSError(f"{path} could not be written ({error}). Check that the disk has room.") from error
+
+
+def write_zarr(dataset: xr.Dataset, path: str | PathLike[str]) -> None:
+    """Write what `write_netcdf` would as a Zarr store, whose chunks Dask's workers can write side by side."""
+    _require("zarr", "write_zarr")
+    file = layout.encode(dataset)
+    for variable in file.variables.values():
+        if variable.chunks:  # Zarr's are all alike, but for the last
+            variable.data = variable.data.rechunk([max(sizes) for sizes in variable.chunks])
+    with replacing(path, store=True) as draft:
+        file.to_zarr(draft, mode="w-", zarr_format=2, consolidated=True, encoding=_fill_values(file))
+
+
+def read_netcdf(path: str | PathLike[str], *, lazy: bool = False) -> xr.Dataset:
+    """The Dataset that `write_netcdf` or `write_zarr` was given. A run can go on from it, as `initial`.
+
+    Args:
+        path: The file or the store.
+        lazy: Leave the values on disk, behind Dask arrays. Otherwise they are read, and the file is closed.
+    """
+    if lazy:
+        _require("dask", "lazy=True")
+    with opened(as_path("path", path), chunks={} if lazy else None) as file:
+        layout.check_version(file.attrs)
+        if not lazy:
+            require_memory(file.nbytes, "It", "Read it with lazy=True.")
+            file.load()
+        try:
+            return layout.decode(file)
+        except (ValueError, TypeError, AttributeError) as error:
+            raise InputError(f"its times or its attribute {layout.LAYOUT} are damaged ({error}).") from None
+
+
+@contextmanager
+def opened(path: Path, **options: Any) -> Iterator[xr.Dataset]:
+    """Any NetCDF file or Zarr store, with its times as numbers. Errors within the block get the file's name."""
+    try:
+        if not path.exists():
+            raise InputError(f"there is no such file in {path.resolve().parent}. Check the path.")
+        if path.is_dir() and not is_store(path):
+            raise InputError("it is a folder, and no Zarr store. Give the path of a file.")
+        if path.is_dir():
+            _require("zarr", "reading it")
+        options |= {"engine": "zarr" if path.is_dir() else "netcdf4", "decode_times": False, "decode_timedelta": False}
+        try:
+            file = xr.open_dataset(path, **options)
+        except (ValueError, KeyError, AttributeError) as error:
+            raise OSError(error) from None
+        with file:
+            yield file
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
+    except (OSError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"{path.name}: it cannot be read ({reason}). Check that it is a whole, undamaged NetCDF file or Zarr store."
+        ) from None
+
+
+def _fill_values(file: xr.Dataset) -> dict[Any, dict[str, Any]]:
+    """Axes and bounds have no fill value; other floats keep xarray's, which is NaN."""
+    whole = {*file.dims, *conventions.parents(file)}
+    return {name: {"_FillValue": None} if name in whole else {} for name in file.variables}
+
+
+def _require(extra: str, use: str) -> None:
+    if find_spec(extra) is None:
+        raise InputError(f'{use} needs the package {extra}. Install it with: pip install "aerocolumn[{extra}]"')

@@ -1,0 +1,34 @@
+"""The IOOS compliance checker, run in this process with the standard names that it ships."""
+
+import warnings
+from functools import cache
+
+
+@cache
+def _suite():
+    from compliance_checker.cf.cf_1_11 import CF1_11Check
+    from compliance_checker.suite import CheckSuite
+
+    suite = CheckSuite()
+    suite.checkers = {"cf:1.11": CF1_11Check}
+    return suite
+
+
+def _failures(results):
+    for result in results:
+        scored, possible = result.value if isinstance(result.value, tuple) else (result.value, True)
+        if scored != possible:
+            yield from [f"{result.name}: {message}" for message in result.msgs] or [str(result.name)]
+        yield from _failures(result.children or ())
+
+
+def assert_cf(path):
+    """Fail on anything that `compliance-checker --test cf:1.11 --criteria strict` finds, or cannot check."""
+    import netCDF4
+
+    with netCDF4.Dataset(path) as file, warnings.catch_warnings(action="ignore"):
+        assert "standard_name_vocabulary" not in file.ncattrs(), "the checker would download that table"
+        results, errors = _suite().run_all(file, ["cf:1.11"])["cf:1.11"]
+    findings = [*_failures(results), *(f"{check} raised {error!r}" for check, (error, _) in errors.items())]
+    assert results, "the checker ran no check"
+    assert not findings, "\n".join([f"{path} breaks CF 1.11:", *findings])
