@@ -1,6 +1,7 @@
 """Eddy diffusivities, one family a file."""
 
 from closures.constant import Constant
+from closures.holtslag_boville import HoltslagBoville
 from closures.modifiers import Background, CrossingTrajectories
 from closures.nieuwstadt import Nieuwstadt
 from closures.nissanka import Nissanka
@@ -12,6 +13,7 @@ __all__ = [
     "Background",
     "Constant",
     "CrossingTrajectories",
+    "HoltslagBoville",
     "Log",
     "Nieuwstadt",
     "Nissanka",
