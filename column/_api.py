@@ -7,6 +7,7 @@ from column.grid import Grid
 from column.model.column import Column
 from column.particles import Particle
 from column.plugins.base import Plugin
+from column.plugins.binding import evaluate
 from column.plugins.boundary import Boundary, Relation
 from column.plugins.case import Case
 from column.plugins.checks import Check
@@ -49,6 +50,7 @@ __all__ = [
     "as_mass",
     "as_number",
     "choice",
+    "evaluate",
     "find_plugin",
     "parameter",
     "part",

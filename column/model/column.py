@@ -1,11 +1,11 @@
 """The model that users assemble."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 import xarray as xr
 
-from column.errors import InputError
+from column.errors import InputError, suggest
 from column.grid import Grid
 from column.plugins.base import Plugin
 from column.plugins.binding import measures
@@ -48,6 +48,15 @@ class Column(Plugin):
                 )
         Frame(measures(self))
         tracer_unit(self)
+
+    def isel(self, /, **positions: Any) -> Self:
+        """Part of the batch or of the forcing, chosen by position as in xarray: `isel(time=slice(48))`."""
+        found = measures(self)
+        dims = {dim for one in found.values() for dim in one.dims} - {"z"}
+        for dim in positions.keys() - dims:
+            raise InputError(f"No parameter of this column varies along {dim!r}. {suggest(dim, sorted(dims))}")
+        varying = {path: one.to_xarray() for path, one in found.items() if positions.keys() & set(one.dims)}
+        return self.replace(**{path: array.isel(positions, missing_dims="ignore") for path, array in varying.items()})
 
     def steady(self, *, heights: Any = None, variables: Iterable[str] | None = None) -> xr.Dataset:
         """The state that does not change. Each time of the forcing is solved alone, and a gap gives NaN.

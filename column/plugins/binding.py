@@ -124,7 +124,10 @@ def _shapes(plugin: Plugin) -> list[tuple[int, ...]]:
 
 
 def evaluate(plugin: P, formula: Callable[[P], Values], unit: str, z: Values | None = None) -> xr.DataArray:
-    """`formula` of a working copy of `plugin`, labelled with its dimensions and, if given, the heights `z`."""
+    """`formula` of a working copy of `plugin`, labelled with its dimensions and, if given, the heights `z`.
+
+    This is how a plugin offers a quantity of its own to users. The formula works on plain SI arrays.
+    """
     found = measures(plugin)
     frame = Frame({path: replace(one, values=np.asarray(one.values)[()]) for path, one in found.items()})
     with np.errstate(all="ignore"):
