@@ -1,7 +1,17 @@
 """The IOOS compliance checker, run in this process with the standard names that it ships."""
 
 import warnings
+from copy import copy
 from functools import cache
+from unittest.mock import patch
+
+#: The checker asks these of a file hundreds of times. Remembering the answers makes it several times faster.
+_QUESTIONS = [
+    "get_time_variable",
+    *map(
+        "get_{}_variables".format, ["auxiliary_coordinate", "axis", "geophysical", "latitude", "longitude", "time", "z"]
+    ),
+]
 
 
 @cache
@@ -12,6 +22,18 @@ def _suite():
     suite = CheckSuite()
     suite.checkers = {"cf:1.11": CF1_11Check}
     return suite
+
+
+@cache
+def _standard_names():
+    from compliance_checker.cf.util import StandardNameTable
+
+    return StandardNameTable()
+
+
+def _remembering(function):
+    answer = cache(function)
+    return lambda *args, **kwargs: copy(answer(*args, **kwargs))
 
 
 def _failures(results):
@@ -25,8 +47,15 @@ def _failures(results):
 def assert_cf(path):
     """Fail on anything that `compliance-checker --test cf:1.11 --criteria strict` finds, or cannot check."""
     import netCDF4
+    from compliance_checker.cf import util
 
-    with netCDF4.Dataset(path) as file, warnings.catch_warnings(action="ignore"):
+    table = _standard_names()
+    quicker = {name: _remembering(getattr(util, name)) for name in _QUESTIONS}
+    with (
+        netCDF4.Dataset(path) as file,
+        warnings.catch_warnings(action="ignore"),
+        patch.multiple(util, StandardNameTable=lambda: table, **quicker),
+    ):
         assert "standard_name_vocabulary" not in file.ncattrs(), "the checker would download that table"
         results, errors = _suite().run_all(file, ["cf:1.11"])["cf:1.11"]
     findings = [*_failures(results), *(f"{check} raised {error!r}" for check, (error, _) in errors.items())]
