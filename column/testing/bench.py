@@ -1,0 +1,84 @@
+"""The column in which a closure, a boundary, a process or a settling law is tried."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from column.grid import Grid
+from column.model.column import Column
+from column.model.result import tracer_unit
+from column.plugins.base import Plugin
+from column.plugins.binding import measures
+from column.plugins.boundary import Boundary, Relation
+from column.plugins.closure import Closure
+from column.plugins.declarations import parameter
+from column.plugins.process import Process
+from column.units import Values, along
+
+U_STAR, DEPTH, SETTLING_SPEED = "0.3 m/s", "600 m", "1 cm/s"
+TIMES = along("time", ["1 min", "10 min", "1 h"])
+RTOL = 1e-9
+
+
+class NeutralAir(Closure):
+    """K = κ u* (z + z0) over rough ground, so that every surface and lid can reach the air."""
+
+    u_star: Values = parameter("m/s", default=U_STAR, minimum=0)
+    z0: Values = parameter("m", default="1 m", above=0)
+
+    def diffusivity(self, z: Values) -> Values:
+        return 0.4 * self.u_star * (z + self.z0)
+
+
+class Ground(Boundary):
+    """Takes what settles, which needs no diffusion."""
+
+    def relation(self, settling_speed: Values) -> Relation:
+        return Relation(concentration=settling_speed, flux=1)
+
+
+class Lid(Boundary):
+    """Closed."""
+
+    def relation(self, settling_speed: Values) -> Relation:
+        return Relation(flux=1)
+
+
+def grid(plugin: Plugin, cells: int) -> Grid:
+    """From the ground to above every height in `plugin`. Doubling the cells keeps each face."""
+    heights = [
+        np.max(found.values, where=np.isfinite(found.values), initial=0)
+        for path, found in measures(plugin).items()
+        if str(found.unit) == "m" and "obukhov" not in path
+    ]
+    return Grid.clustered(f"{max(600, 2 * max(heights, default=0))} m", cells)
+
+
+def empty(cells: Grid) -> Column:
+    """The column without the plugin."""
+    return Column(cells, NeutralAir(), SETTLING_SPEED, bottom=Ground(), top=Lid())
+
+
+def places(plugin: Plugin) -> tuple[str, ...]:
+    """The parameters of a column that `plugin` can be."""
+    if isinstance(plugin, Boundary):
+        return tuple(plugin.ends)
+    return ("closure" if isinstance(plugin, Closure) else "processes" if isinstance(plugin, Process) else "settling",)
+
+
+def columns(plugin: Plugin, cells: Grid) -> list[Column]:
+    """A column for each place that `plugin` can take."""
+    return [empty(cells).replace(**{place: plugin}) for place in places(plugin)]
+
+
+def run(column: Column, like: Column | None = None) -> xr.Dataset:
+    """An hour from clean air, which shows sources, and from a laden layer, which shows everything else.
+
+    The tracer is that of `like`, if it is given.
+    """
+    faces, scale = column.grid.faces, 100.0
+    laden = -scale * np.diff(np.exp(-faces / scale)) / column.grid.widths
+    attrs: dict[str, Any] = {"units": str(tracer_unit(like or column))}
+    initial = xr.DataArray([0 * laden, laden], dims=("_start", "z"), attrs=attrs)
+    return column.run(TIMES, initial=initial, rtol=RTOL)

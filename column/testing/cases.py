@@ -1,0 +1,63 @@
+"""Checks of a case, in its own column."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from column.grid import Grid
+from column.plugins.case import Case
+from column.testing import runs
+from column.testing.report import Failure, NotChecked
+
+_SPLITS = (1, 2, 4, 8, 16)
+_NEGLIGIBLE = 1e-7
+
+
+class Trial:
+    """A case and its result, which is computed once."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+
+    @cached_property
+    def solved(self) -> xr.Dataset:
+        return self.case.run()
+
+    def result(self) -> str:
+        from matplotlib.figure import Figure
+
+        result = self.solved
+        bare = [str(name) for name, one in result.items() if one.dtype.kind == "f" and "units" not in one.attrs]
+        if bare:
+            raise Failure(f"{', '.join(bare)} has no units. Set the attribute, as in .assign_attrs(units=...).")
+        lines = self.case.summary(result)
+        if isinstance(lines, str) or not all(isinstance(line, str) for line in lines):
+            raise Failure("summary must return a list of lines.")
+        if not isinstance(self.case.plot(result), Figure):
+            raise Failure("plot must return a matplotlib Figure.")
+        return f"{len(result)} variables with units, a summary and a figure"
+
+    def mass(self) -> str:
+        return runs.budget([self.solved])
+
+    def convergence(self) -> str:
+        if "concentration" not in self.solved:
+            raise NotChecked("the result holds no concentration")
+        return runs.settles(self._refine())
+
+    def _refine(self) -> Iterator[runs.Level]:
+        """Its own grid, and then with each cell split in two, again and again."""
+        column = self.case.column()
+        faces, cells = column.grid.faces, column.grid.cells
+        for split in _SPLITS:
+            finer = np.interp(np.arange(split * cells + 1) / split, np.arange(cells + 1), faces)
+            grid = Grid(xr.DataArray(finer, attrs={"units": "m"}))
+            result = self.solved if split == 1 else self.case.solve(column.replace(grid=grid))
+            whole_cells = "z_bounds" in result.variables
+            if whole_cells and result.sizes["z"] != grid.cells:
+                raise NotChecked("solve does not keep the grid that it is given")
+            values = runs.amounts_below(result, cells) if whole_cells else result.concentration
+            peak = abs(values).max([dim for dim in ("time", "z") if dim in values.dims])
+            yield runs.Level(grid.cells, values, max(result.attrs.get("rtol", 0), _NEGLIGIBLE) * peak)

@@ -1,0 +1,151 @@
+"""Checks that solve a column with the plugin in it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from column.errors import InputError
+from column.plugins.base import Plugin, walk
+from column.plugins.checks import BUDGET_TOLERANCE
+from column.plugins.closure import Closure
+from column.plugins.declarations import Parameter
+from column.plugins.process import Process
+from column.testing import bench, formulas
+from column.testing.report import Failure, NotChecked
+from column.testing.typical import typical
+from column.units import Measure
+
+_CELLS = (16, 64, 256, 1024)
+_SUMS = ("emitted", "deposited", "exported", "removed")
+_FLUXES = ("emission_flux", "deposition_flux", "export_flux", "removal_flux")
+_STARTS = xr.DataArray([0.0, 1200.0, 2400.0], dims="time", attrs={"units": "s"})
+
+
+def broadcasting(plugin: Plugin) -> str:
+    if isinstance(plugin, Closure):
+        formulas.pointwise(plugin)
+    grid = bench.grid(plugin, 7)
+
+    def solve(one: Plugin) -> xr.DataArray:
+        return bench.run(bench.columns(one, grid)[0]).concentration
+
+    base, tried = solve(plugin), []
+    for path, declared, value in walk(plugin):
+        if not (isinstance(declared, Parameter) and isinstance(value, Measure)) or value.dims:
+            continue
+        other, alone = value, base
+        for candidate in _others(path, declared, value):
+            with suppress(InputError):
+                other, alone = candidate, solve(plugin.replace(**{path: candidate}))
+                break
+        batch = xr.concat([value.to_xarray(), other.to_xarray()], "_member")
+        batch = batch.assign_attrs(other.to_xarray().attrs or {"units": "1"})
+        if declared.forcing:
+            batch = batch.expand_dims(time=len(_STARTS)).assign_coords(time=_STARTS)
+        try:
+            together = solve(plugin.replace(**{path: batch}))
+        except Exception as error:  # `validate` may raise anything
+            raise Failure(f"With an array for {path}: {error}") from error
+        for member, expected in enumerate([base, alone]):
+            found = together.isel(_member=member).transpose(*expected.dims).values
+            peak = np.abs(expected.values).max(axis=(-2, -1), keepdims=True)
+            if not np.all(np.abs(found - expected.values) <= 1e3 * bench.RTOL * peak):
+                raise Failure(
+                    f"A batch of {path} = {value} and {other} differs from the two runs alone. Work element by "
+                    "element, with no sum, maximum or index over a parameter."
+                )
+        tried.append(path)
+    return f"a batch equals separate runs, for {', '.join(tried)}" if tried else "it has no parameter to vary"
+
+
+def _others(path: str, declared: Parameter, value: Measure) -> list[Measure]:
+    """Values that the parameter might take in place of `value`."""
+    if value.values == 0 or np.isinf(value.values):
+        return [] if (usual := typical(path, declared)) is None else [declared.convert(path, usual)]
+    numbers = [value.values + 1] if declared.whole else [0.8 * value.values, 1.25 * value.values]
+    return [replace(value, values=number) for number in numbers]
+
+
+def mass(plugin: Plugin) -> str:
+    return budget(map(bench.run, bench.columns(plugin, bench.grid(plugin, 40))))
+
+
+def budget(results: Iterable[xr.Dataset]) -> str:
+    worst = float(np.max([_residual(result) for result in results]))
+    if not worst <= BUDGET_TOLERANCE:
+        raise Failure(f"The budget misses by {worst:.1e} of its largest term. The limit is {BUDGET_TOLERANCE:g}.")
+    return f"the budget closes to {worst:.0e}"
+
+
+def _residual(result: xr.Dataset) -> float:
+    """What the budget leaves unexplained, as a share of its largest term, in the worst column."""
+    if {"concentration", "z_bounds", "initial_burden", *_SUMS} <= set(result.variables):
+        emitted, *lost = (result[name] for name in _SUMS)
+        terms = [result.initial_burden, emitted, *(-term for term in lost), -_amounts(result).sum("z", skipna=False)]
+        sizes = [abs(term).max("time") if "time" in term.dims else abs(term) for term in terms]
+    elif {"settling_flux", *_FLUXES} <= set(result.variables) and "emitted" not in result:
+        terms = [result.emission_flux, *(-result[name] for name in _FLUXES[1:])]
+        settling = abs(result.settling_flux)
+        sizes = [*map(abs, terms), settling.max([dim for dim in ("z", "z_face") if dim in settling.dims])]
+        terms = [term.fillna(0) for term in terms]  # a gap in the forcing has no steady state
+    else:
+        raise NotChecked("the result does not hold all the terms of the budget")
+    largest = np.maximum.reduce([size.broadcast_like(sum(terms)).fillna(0).values for size in sizes])
+    return float(np.max(np.abs(np.asarray(sum(terms))) / np.where(largest > 0, largest, 1)))
+
+
+def _amounts(result: xr.Dataset) -> xr.DataArray:
+    """C Δz in each cell."""
+    return result.concentration * xr.Variable("z", np.diff(result.z_bounds.transpose("z", ...).values)[:, 0])
+
+
+def amounts_below(result: xr.Dataset, coarsest: int) -> xr.DataArray:
+    """The tracer on the ground and below each face of a grid of `coarsest` cells, which this one subdivides."""
+    step = result.sizes["z"] // coarsest
+    below = _amounts(result).cumsum("z", skipna=False).isel(z=slice(step - 1, None, step))
+    return (below + result.get("deposited", 0)).drop_vars("z")
+
+
+def convergence(plugin: Plugin) -> str:
+    def refine(place: str) -> Iterator[Level]:
+        for cells in _CELLS:
+            empty = bench.empty(bench.grid(plugin, cells))
+            column = empty.replace(**{place: plugin})
+            state = amounts_below(bench.run(column), _CELLS[0])
+            # A process is judged by its own effect, or one that fades away on fine grids would pass.
+            without = amounts_below(bench.run(empty, like=column), _CELLS[0]) if isinstance(plugin, Process) else 0
+            yield Level(cells, state - without, 100 * bench.RTOL * abs(state).max(["time", "z"]))
+
+    verdicts = [settles(refine(place)) for place in bench.places(plugin)]
+    return verdicts[0]
+
+
+class Level(NamedTuple):
+    """What a grid of so many `cells` gives, and the `noise` of the time integration in each column."""
+
+    cells: int
+    values: xr.DataArray
+    noise: xr.DataArray
+
+
+def settles(levels: Iterator[Level]) -> str:
+    """Refine until the change clearly shrinks. It need not at once: a coarse grid may be close by luck."""
+    coarse = coarsest = next(levels)
+    within = [dim for dim in coarse.values.dims if dim not in coarse.noise.dims]
+    start, changes = abs(coarsest.values).max(within), []
+    for fine in levels:
+        change, size = abs(fine.values - coarse.values).max(within), abs(fine.values).max(within)
+        fading = (size < start / 100) & (start > fine.noise)
+        share = xr.where(fading, 1.0, (change / np.maximum(size, change)).where(change > fine.noise, 0))
+        changes.append(float(share.max()))
+        grids, steps = f"from {coarsest.cells} to {fine.cells} cells", ", then ".join(f"{x:.1e}" for x in changes)
+        if changes[1:] and not any(changes):
+            return f"the result stays the same {grids}"
+        if changes[1:] and changes[-1] <= 0.6 * max(changes):
+            return f"{grids}, the result changes by {steps}"
+        coarse = fine
+    raise Failure(f"Refined {grids}, the result changes by {steps}. Look for a formula that depends on the grid.")
