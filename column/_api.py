@@ -3,9 +3,13 @@
 from column.errors import ColumnWarning, InputError
 from column.files.forcing import prepare_forcing, read_forcing
 from column.files.results import read_netcdf, write_netcdf, write_zarr
+from column.fitting import fit
 from column.grid import Grid
+from column.growth import SeaSalt
+from column.inverse import effective_source, move_deposition_velocity, source_from_eddy_flux
 from column.model.column import Column
 from column.particles import Particle
+from column.plots import plot
 from column.plugins.base import Plugin
 from column.plugins.binding import evaluate
 from column.plugins.boundary import Boundary, Relation
@@ -19,6 +23,7 @@ from column.plugins.registry import find as find_plugin
 from column.plugins.settling import Settling
 from column.processes import DistributedSource, Entrainment, Puff, Sink, Source
 from column.sizes import SizeBins, as_mass, as_number, particulate_matter, total_mass, total_number
+from column.spray import Gong2003, Grythe2014, Monahan1986
 from column.units import Values, along, to_si, with_units
 
 __all__ = [
@@ -32,14 +37,18 @@ __all__ = [
     "ColumnWarning",
     "DistributedSource",
     "Entrainment",
+    "Gong2003",
     "Grid",
+    "Grythe2014",
     "InputError",
+    "Monahan1986",
     "Particle",
     "Plugin",
     "Process",
     "Puff",
     "Relation",
     "Release",
+    "SeaSalt",
     "Settling",
     "Sink",
     "SizeBins",
@@ -50,15 +59,20 @@ __all__ = [
     "as_mass",
     "as_number",
     "choice",
+    "effective_source",
     "evaluate",
     "find_plugin",
+    "fit",
+    "move_deposition_velocity",
     "parameter",
     "part",
     "particulate_matter",
+    "plot",
     "prepare_forcing",
     "read_forcing",
     "read_netcdf",
     "setting",
+    "source_from_eddy_flux",
     "to_si",
     "total_mass",
     "total_number",

@@ -1,5 +1,6 @@
 """Errors and warnings as plain lines. Only a fault of the package itself keeps its traceback."""
 
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -17,6 +18,13 @@ user_folders: set[Path] = set()
 
 _HOME = Path(__file__).resolve().parents[2]
 _LIBRARIES = [*(_HOME / name for name in ("column", "closures", "boundary", "cases")), Path(sys.base_prefix) / "lib"]
+#: How the mends that the readers suggest are spelled on the command line.
+_OPTIONS: dict[str, Any] = {
+    r'(?:columns=)?\{"(\w+)": ("[^"]*")\}': r"--column \1=\2",
+    r"\b(in|^|\w:) columns\b(?=[.,;:])|^columns(?=:)": lambda match: match[0].replace("columns", "--column"),
+    r"\b(give|Check) (wind|temperature)_height\b": r"\1 --\2-height",
+    r'\bstamps="(\w+)"': r"--stamps \1",
+}
 _INTERRUPTED = 130  # as shells report SIGINT
 
 
@@ -51,14 +59,21 @@ def plain_messages(traceback: bool = False) -> Iterator[None]:
 
 
 def warn(sentence: str) -> None:
-    click.echo(f"Warning: {' '.join(sentence.split())}", err=True)
+    click.echo(f"Warning: {' '.join(in_options(sentence).split())}", err=True)
+
+
+def in_options(text: str) -> str:
+    """`text` with the keywords of `read_forcing` spelled as the options of `aerocolumn run`."""
+    for pattern, option in _OPTIONS.items():
+        text = re.sub(pattern, option, text)
+    return text
 
 
 def _explained(error: BaseException) -> str:
     """One line about an error that is the user's to mend; nothing for any other."""
     place = _place(error)
     if isinstance(error, InputError):
-        text = str(error)
+        text = str(error) if place else in_options(str(error))
     elif isinstance(error, OSError):
         text = f"{error.filename}: {error.strerror}." if error.filename and error.strerror else str(error)
     elif isinstance(error, MemoryError):

@@ -1,0 +1,143 @@
+"""`aerocolumn run`: solve a case, print its summary, and write its result and its figure."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from column.command.messages import in_options
+from column.command.outputs import FIGURES, check_output, save_figure
+from column.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from column.plugins.case import Case
+
+_RESULTS = (".nc", ".nc4", ".cdf", ".zarr")
+_PATH = click.Path(path_type=Path, readable=False)
+
+
+@click.command("run")
+@click.argument("case")
+@click.option("-o", "--output", type=_PATH, metavar="FILE", help="Write the result: NetCDF (.nc) or Zarr (.zarr).")
+@click.option("--plot", type=_PATH, metavar="FILE", help="Write a figure: .png, .pdf or .svg.")
+@click.option("--set", "sets", multiple=True, metavar="NAME=VALUE", help="Change a parameter or a plugin.")
+@click.option("--initial", type=_PATH, metavar="FILE", help="Go on from an earlier result.")
+@click.option("--forcing", type=_PATH, metavar="FILE", help="Weather from a tower, a buoy or a model.")
+@click.option("--column", "columns", multiple=True, metavar="NAME=COLUMN", help='As in u_star="ustar [cm/s]".')
+@click.option("--latitude", metavar="DEGREES", help="North. It chooses a point of a gridded forcing.")
+@click.option("--longitude", metavar="DEGREES", help="East.")
+@click.option("--wind-height", metavar="LENGTH", help="Of the anemometer, over the sea.")
+@click.option("--temperature-height", metavar="LENGTH", help="Of the thermometer, over the sea.")
+@click.option("--stamps", metavar="start|middle|end", help="What the forcing's times mark in their intervals.")
+def command(
+    case: str,
+    output: Path | None,
+    plot: Path | None,
+    sets: tuple[str, ...],
+    initial: Path | None,
+    forcing: Path | None,
+    **reading: Any,
+) -> None:
+    """Solve CASE, and print a summary with the budget.
+
+    CASE is a name from `aerocolumn list`, or your own file.py or file.py:Name with a Case or a Column.
+
+    \b
+    Examples:
+      aerocolumn run tower --forcing site.csv -o tower.nc --plot tower.png
+      aerocolumn run tower --set diameter="[2, 10, 30] um" --set closure=most
+      aerocolumn run fog.py --set duration="2 h" -o fog.nc
+    """
+    from column.command.loading import build, changes
+    from column.command.progress import progress
+
+    reading = {name: value for name, value in reading.items() if value}
+    if reading and not forcing:
+        option = next(iter(reading)).replace("_", "-").replace("columns", "column")
+        raise InputError(f"--{option} says how to read a forcing file. Give one, with --forcing.")
+    found, changed = _case(case), changes(sets)
+    files = {name: path for name, path in {"forcing": forcing, "initial": initial}.items() if path}
+    for name in files:
+        if name not in found.declarations:
+            raise InputError(f"{case} takes no --{name}: only a Case that declares the setting {name} does.")
+        if name in changed:
+            raise InputError(f"{name} is given by both --{name} and --set. Leave one out.")
+    _check_outputs(output, plot, [*files.values(), *changed.values(), *_settings(found)])
+
+    changed |= _read(forcing, reading, initial)
+    own = {path: value for path, value in changed.items() if path.partition(".")[0] in found.declarations}
+    chosen = build(found, own) if own or isinstance(found, type) else found
+    with progress():
+        result = chosen.run(**{path: value for path, value in changed.items() if path not in own})
+    if output:
+        result = _written(result, output)
+    click.echo("\n".join(map(in_options, chosen.summary(result))))
+    click.echo(f"Wrote {output}" if output else "No result file was written: ask for one with -o out.nc.")
+    if plot:
+        save_figure(chosen.plot(result), plot)
+        click.echo(f"Wrote {plot}")
+
+
+def _case(target: str) -> Case | type[Case]:
+    from column.command.loading import load
+    from column.command.own_column import OwnColumn
+    from column.model.column import Column
+    from column.plugins.case import Case
+
+    found = load(target, (Case, Column))
+    if isinstance(found, type) and issubclass(found, Column):
+        raise InputError(f"{found.__name__} is a class of columns. Make one in the file, as in model = Column(...).")
+    return OwnColumn(found) if isinstance(found, Column) else found
+
+
+def _settings(case: Any) -> list[Any]:
+    """What a case holds before any change. The path of a forcing file may be among it."""
+    declared = case.declarations.items()
+    return [one.default if isinstance(case, type) else getattr(case, name) for name, one in declared]
+
+
+def _check_outputs(output: Path | None, plot: Path | None, values: list[Any]) -> None:
+    inputs = [Path(value).expanduser() for value in values if isinstance(value, str | PathLike)]
+    if plot:
+        check_output("--plot", plot, FIGURES, inputs)
+    if not output:
+        return
+    check_output("-o", output, _RESULTS, inputs)
+    if output.suffix.lower() == ".zarr" and not find_spec("zarr"):
+        raise InputError(f"-o {output} needs the package zarr. Install aerocolumn with its extra [zarr], or use .nc.")
+    if _is_foreign(output):  # such as a forcing that the user's own Python file reads
+        raise InputError(f"-o {output} would overwrite data that is no result of aerocolumn. Choose another name.")
+
+
+def _is_foreign(path: Path) -> bool:
+    from column.files.results import opened
+
+    try:
+        with opened(path.expanduser()) as file:
+            return not {"case", "plugins"} & file.attrs.keys()
+    except InputError:  # absent, or no data set at all
+        return False
+
+
+def _read(forcing: Path | None, reading: dict[str, Any], initial: Path | None) -> dict[str, xr.Dataset]:
+    from column import read_forcing, read_netcdf
+    from column.command.loading import pairs
+
+    if "columns" in reading:
+        reading = reading | {"columns": pairs("--column", reading["columns"], 'u_star="ustar [m/s]"')}
+    found = {"forcing": read_forcing(forcing, **reading)} if forcing else {}
+    return found | ({"initial": read_netcdf(initial)} if initial else {})
+
+
+def _written(result: xr.Dataset, path: Path) -> xr.Dataset:
+    """Write the result. A lazy one is then read back, so that it is not solved again for its summary."""
+    from column import read_netcdf, write_netcdf, write_zarr
+
+    (write_zarr if path.suffix.lower() == ".zarr" else write_netcdf)(result, path)
+    return read_netcdf(path, lazy=True) if any(array.chunks for array in result.values()) else result

@@ -1,0 +1,77 @@
+"""Labels, scales, and times of every kind."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from column.units import Values
+from column.units.measures import label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SPANS = {"d": 86400, "h": 3600, "min": 60, "s": 1}
+_DECADES = 6  # at most, on a logarithmic scale
+
+
+def titled(array: xr.DataArray, name: str = "") -> str:
+    """A label such as "concentration (kg m⁻³)"."""
+    unit = re.sub(
+        r"(?<=[A-Za-z])-?\d+(?![.\d])", lambda power: power[0].translate(_RAISED), array.attrs.get("units", "")
+    )
+    return (name or str(array.name).replace("_", " ")) + ("" if unit in ("", "1") else f" ({unit})")
+
+
+def where(array: xr.DataArray, index: Mapping[str, Any]) -> str:
+    """Words for a position along some dimensions."""
+    words = {dim: label(array[dim].variable[at]) for dim, at in index.items()}
+    if "time" in words:
+        words["time"] = re.sub(r"(?<=\d)T(?=\d)", " ", words["time"]).removesuffix(":00")
+    return ", ".join(word if dim == "time" else f"{dim} = {word}" for dim, word in words.items())
+
+
+def logarithmic(values: Values) -> tuple[float, float] | None:
+    """Limits for a logarithmic scale, if the values are not negative and span two decades or more."""
+    values = np.asarray(values)[np.isfinite(values)]
+    positive = values[values > 0]
+    if not positive.size or values.min() < -1e-6 * positive.max() or positive.max() < 100 * positive.min():
+        return None
+    return max(positive.min(), positive.max() / 10**_DECADES), positive.max()
+
+
+def height_axis(axes: Axes, z: Values) -> None:
+    """Logarithmic where the heights crowd towards the ground."""
+    z = np.sort(z[z > 0])
+    if len(z) > 2 and z[-1] > 8 * np.median(z):
+        axes.set_yscale("log", nonpositive="clip")
+        axes.set_ylim(max(z[0], z[-1] / 10**_DECADES), z[-1])
+    axes.set_ylabel("height (m)")
+
+
+def time_axis(axes: Axes, time: xr.DataArray) -> Values:
+    """Label the horizontal axis, and return the places of `time` on it."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+
+    values, name = time.values, "time ({})"
+    if values.dtype.kind == "M":
+        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=9))
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+        axes.set_xlabel("time")
+        return date2num(values)
+    if values.dtype.kind == "O":  # a model's calendar, which matplotlib does not know
+        name = f"time ({{}} since {where(time, {'time': 0})}, {values[0].calendar} calendar)"
+        values = np.array([(date - values[0]).total_seconds() for date in values])
+    elif values.dtype.kind == "m":
+        values = values / np.timedelta64(1, "s")
+    elif time.attrs.get("units") != "s":
+        axes.set_xlabel(titled(time))
+        return values
+    unit = next((unit for unit, size in _SPANS.items() if np.max(values) >= 3 * size), "s")
+    axes.set_xlabel(name.format(unit))
+    return values / _SPANS[unit]
