@@ -26,7 +26,7 @@ class Background(Closure):
 class CrossingTrajectories(Closure):
     """Another closure times (1 + (β w / σ_w)²)^(−1/2), because settling particles fall out of their eddies."""
 
-    reference: ClassVar[str] = "Csanady (1963), J. Atmos. Sci. 20, 201"
+    reference: ClassVar[str] = "After Csanady (1963), J. Atmos. Sci. 20, 201"
 
     closure: Closure = part(Closure)
     beta: Values = parameter("1", default=1.0, minimum=0)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from decimal import Context, Decimal
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -108,4 +109,5 @@ def parse_quantity(text: str) -> tuple[float, Unit | None]:
     if not rest:
         return number, None
     scale, offset, unit = parse_unit(rest.removeprefix("*"))
-    return number * scale + offset, unit
+    # In decimal, so that "25 um" is the very same number as "2.5e-5 m".
+    return float(Decimal(repr(number)).fma(Decimal(repr(scale)), Decimal(repr(offset)), Context(prec=40))), unit
