@@ -88,7 +88,9 @@ class Block:
 
     @cached_property
     def _index(self) -> dict[str, Index]:
-        positions = np.unravel_index(self.columns, self.frame.shape) if self.frame.dims else ()
+        # Flat, because NumPy 2.4 unravels a two-dimensional column of over 8193 indices wrongly.
+        flat = np.unravel_index(self.columns.ravel(), self.frame.shape) if self.frame.dims else ()
+        positions = (position.reshape(self.columns.shape) for position in flat)
         return dict(zip(self.frame.dims, positions, strict=True)) | {"time": self.records}
 
     def take(self, found: Measure) -> Values:
