@@ -1,5 +1,6 @@
 """How a sphere falls through air."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
@@ -36,8 +37,31 @@ class Particle(Settling):
             raise ArgumentError("Particle needs either diameter= or radius=. Give exactly one of them.")
 
     def speed(self) -> Values:
-        stokes = self.density * self._size**2 * GRAVITY * self._slip / (18 * self._viscosity)
-        per_speed = self._size * self._air_density / self._viscosity  # the Reynolds number over the speed
+        return self._sphere.speed()
+
+    def shares(self) -> dict[str, Values]:
+        """Its parameters, both sizes, `kinematic_viscosity` and `brownian_diffusivity`."""
+        return super().shares() | self._sphere.shares()
+
+    @cached_property
+    def _sphere(self) -> "Sphere":
+        diameter = 2 * self.radius if self.diameter is None else self.diameter
+        return Sphere(diameter, self.density, self.air_temperature, self.air_pressure, self.drag)
+
+
+@dataclass(frozen=True, eq=False)
+class Sphere:
+    """The physics of `Particle` on plain SI arrays, for any settling law that knows a size and a density."""
+
+    diameter: Values
+    density: Values
+    air_temperature: Values
+    air_pressure: Values
+    drag: str
+
+    def speed(self) -> Values:
+        stokes = self.density * self.diameter**2 * GRAVITY * self._slip / (18 * self._viscosity)
+        per_speed = self.diameter * self._air_density / self._viscosity  # the Reynolds number over the speed
         if self.drag == "schiller-naumann":
             speed = _schiller_naumann(stokes * per_speed) / per_speed
         elif self.drag == "beard":
@@ -47,30 +71,26 @@ class Particle(Settling):
         limit = _LARGEST_REYNOLDS[self.drag]
         if np.any(beyond := speed * per_speed > limit):
             raise InputError(
-                f"a diameter of {first(self._size, beyond):g} m falls with a Reynolds number above {limit}, "
+                f"a diameter of {first(self.diameter, beyond):g} m falls with a Reynolds number above {limit}, "
                 "where the drag law fails. Check the size's unit, or give the settling speed itself."
             )
         return speed
 
     def _beard(self, stokes: Values, per_speed: Values) -> Values:
-        weight = np.maximum(self.density - self._air_density, 1e-300) * GRAVITY * self._size**3
+        weight = np.maximum(self.density - self._air_density, 1e-300) * GRAVITY * self.diameter**3
         davies = np.log(4 * self._air_density * weight / (3 * self._viscosity**2))
         reynolds = np.exp(np.polynomial.polynomial.polyval(np.clip(davies, -2, 12), _BEARD))
         return np.where(reynolds < 0.01, stokes, self._slip * reynolds / per_speed)
 
     def shares(self) -> dict[str, Values]:
-        """Its parameters, both sizes, `kinematic_viscosity` and `brownian_diffusivity`."""
-        mobility = self._slip / (3 * np.pi * self._viscosity * self._size)
-        return super().shares() | {
-            "diameter": self._size,
-            "radius": self._size / 2,
+        mobility = self._slip / (3 * np.pi * self._viscosity * self.diameter)
+        return {
+            "diameter": self.diameter,
+            "radius": self.diameter / 2,
+            "density": self.density,
             "kinematic_viscosity": self._viscosity / self._air_density,
             "brownian_diffusivity": BOLTZMANN * self.air_temperature * mobility,
         }
-
-    @cached_property
-    def _size(self) -> Values:
-        return 2 * self.radius if self.diameter is None else self.diameter
 
     @cached_property
     def _viscosity(self) -> Values:
@@ -84,7 +104,7 @@ class Particle(Settling):
     @cached_property
     def _slip(self) -> Values:
         free_path = self._viscosity / self.air_pressure * np.sqrt(np.pi * GAS_CONSTANT * self.air_temperature / 2)
-        knudsen = 2 * free_path / self._size
+        knudsen = 2 * free_path / self.diameter
         return 1 + knudsen * (1.257 + 0.4 * np.exp(-1.1 / knudsen))
 
 
