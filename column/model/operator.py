@@ -12,11 +12,10 @@ from column.model.ends import Bottom, Top
 from column.numerics.fitting import coefficients
 from column.plugins import closure as closures
 from column.plugins.base import given
-from column.plugins.binding import bind, call, checked, rebind
+from column.plugins.binding import bind, call, checked, rebind, settle
 from column.plugins.frame import Block, Mask, lift
 from column.plugins.process import Cells, Process, Release
 from column.plugins.profile import Profile
-from column.plugins.settling import Settling
 from column.units import Values
 
 if TYPE_CHECKING:
@@ -31,7 +30,7 @@ class Operator:
 
     def __init__(self, column: Column, block: Block) -> None:
         self.column, self.block, self.grid = column, block, column.grid
-        shared = self._settle()
+        self.speed, shared = settle(given(column)["settling"], block)
         self.closure = bind(column.closure, block, shared)
         shared = {"boundary_layer_height": self.grid.faces[-1]} | self.closure.shares() | shared
         bottom = bind(column.bottom, block, shared)
@@ -44,15 +43,6 @@ class Operator:
         self.top = Top(self, bind(column.top, block, shared), self.resistances[..., -1:])
         self.up, self.down = self._coefficients()
         self._apply([bind(process, block, shared) for process in column.processes])
-
-    def _settle(self) -> dict[str, Values]:
-        law, shared = self.column.settling, {}
-        if isinstance(law, Settling):
-            law = bind(law, self.block, {})
-            self.speed, shared = checked(law, "settling speed", call(law, "speed")), call(law, "shares")
-        else:
-            self.speed = lift(self.block.take(given(self.column)["settling"]))
-        return shared | {"settling_speed": self.speed.flat[0] if self.speed.size == 1 else self.speed}
 
     def _shift(self, offset: Values) -> None:
         """The closure sees z + offset, so its own heights rise by as much, and stay where the user put them."""

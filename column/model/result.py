@@ -37,6 +37,9 @@ def tracer_unit(column: Column, initial: Measure | None = None) -> Unit:
         for path, declared, value in walk(column)
         if isinstance(value, Measure) and value.unit and (factor := tracer_factor(getattr(declared, "unit", "")))
     }
+    for number, process in enumerate(column.processes):
+        if stated := process.tracer():
+            implied[f"processes.{number}"] = parse_unit(stated).unit
     unit = common_tracer(implied | ({"initial": initial.unit} if initial and initial.unit else {}))
     if column.air_density is not None and (implied or (initial and initial.unit)) and "m-3" not in str(unit):
         raise InputError(

@@ -9,7 +9,7 @@ import xarray as xr
 
 from column.errors import InputError
 from column.plugins.base import Plugin, given, walk
-from column.plugins.declarations import FROM_COLUMN, Declaration
+from column.plugins.declarations import FROM_COLUMN, Declaration, Parameter
 from column.plugins.frame import Block, Frame, first, lift
 from column.plugins.profile import Profile
 from column.units import Measure, Values, parse_unit
@@ -123,15 +123,39 @@ def _shapes(plugin: Plugin) -> list[tuple[int, ...]]:
     return [(*array.shape[:2], 1) for array in arrays if isinstance(array, np.ndarray) and array.ndim == 3]
 
 
-def evaluate(plugin: P, formula: Callable[[P], Values], unit: str, z: Values | None = None) -> xr.DataArray:
+def settle(settling: Plugin | Measure, block: Block, gaps: bool = False) -> tuple[Values, dict[str, Values]]:
+    """The speed that a settling law or a given speed has in `block`, and what it shares with other plugins.
+
+    `wet_settling_speed` is that in the humid air next to the sea, which differs only for particles that swell.
+    With `gaps`, the speed may be NaN.
+    """
+    if isinstance(settling, Plugin):
+        law = bind(settling, block, {})
+        speed, shared = call(law, "speed"), call(law, "shares")
+        speed = lift(speed) if gaps else checked(law, "settling speed", speed)
+    else:
+        speed, shared = lift(block.take(settling)), {}
+    plain = speed.flat[0] if speed.size == 1 else speed
+    return speed, {"wet_settling_speed": plain} | shared | {"settling_speed": plain}
+
+
+def evaluate(
+    plugin: P, formula: Callable[[P], Values], unit: str, z: Values | None = None, *, settling: Any = None
+) -> xr.DataArray:
     """`formula` of a working copy of `plugin`, labelled with its dimensions and, if given, the heights `z`.
 
     This is how a plugin offers a quantity of its own to users. The formula works on plain SI arrays.
+    Parameters declared `FROM_COLUMN` are taken from `settling`, a law or a speed, as they are in a column.
     """
     found = measures(plugin)
+    if isinstance(settling, Plugin):
+        found |= {f"settling.{path}": one for path, one in measures(settling).items()}
+    elif settling is not None:
+        found["settling"] = settling = Parameter(unit="m/s", minimum=0).convert("settling", settling)
     frame = Frame({path: replace(one, values=np.asarray(one.values)[()]) for path, one in found.items()})
     with np.errstate(all="ignore"):
-        values = lift(formula(bind(plugin, frame.whole(), {})))
+        shared = {} if settling is None else settle(settling, frame.whole(), gaps=True)[1]
+        values = lift(formula(bind(plugin, frame.whole(), shared)))
     sizes = dict(zip(frame.dims, frame.shape, strict=True)) | ({"time": frame.records} if frame.forced else {})
     coords = dict(frame.coords)
     if z is not None:

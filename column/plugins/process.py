@@ -64,6 +64,10 @@ class Process(Plugin):
     #: Whether it is an exchange with the air above, counted in `exported`, not in `emitted` and `removed`.
     exchange: ClassVar[bool] = False
 
+    def tracer(self) -> str | None:
+        """The unit of concentration, such as "kg/m^3", of a source whose parameters do not imply one."""
+        return None
+
     def source(self, cells: Cells) -> Values | None:
         """The gain of concentration per second in each cell."""
         return None
