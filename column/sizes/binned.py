@@ -15,6 +15,7 @@ from column.units.measures import show
 #: The humidity to which a size refers, as the attribute `humidity` of `diameter` has it, and its long name.
 LONG_NAMES = {"dry": "dry diameter", "80 %": "diameter at 80 % relative humidity", "ambient": "ambient diameter"}
 LIMITS = ("diameter_lower", "diameter_upper")
+WATER_DENSITY = 1000.0
 
 
 def coordinates(edges: Values, humidity: str) -> dict[str, xr.Variable]:

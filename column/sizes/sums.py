@@ -6,10 +6,8 @@ import numpy as np
 import xarray as xr
 
 from column.errors import InputError
-from column.sizes.binned import Binned, labelled, positive
+from column.sizes.binned import WATER_DENSITY, Binned, labelled, positive
 from column.units import Unit, parse_unit
-
-_WATER_DENSITY = 1000.0
 
 
 def as_mass(binned: xr.DataArray, density: Any = None) -> xr.DataArray:
@@ -41,7 +39,7 @@ def particulate_matter(binned: xr.DataArray, density: Any, *, aerodynamic_diamet
     The cut is sharp, at the diameter × √(1000 kg m⁻³ / density) of spheres; slip is neglected.
     """
     cut = positive("aerodynamic_diameter", aerodynamic_diameter, "m")
-    geometric = cut * np.sqrt(_WATER_DENSITY / positive("density", density, "kg/m^3"))
+    geometric = cut * np.sqrt(WATER_DENSITY / positive("density", density, "kg/m^3"))
     mass = _total("mass", binned, density, geometric.assign_attrs(units="m"))
     size = "the cut" if cut.ndim else f"{float(cut) * 1e6:g} um"
     return labelled(mass, "particulate_matter", mass.units, f"mass below an aerodynamic diameter of {size}")
