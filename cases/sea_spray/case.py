@@ -1,0 +1,154 @@
+"""The case itself: its settings, its column and its run."""
+
+from __future__ import annotations
+
+import datetime
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from boundary import InversionCap, SlinnSlinn1980
+from cases.sea_spray import report
+from cases.sea_spray.weather import ASSUMED, weather
+from cases.tower import _period, _top_of
+from closures import Nissanka
+from column import (
+    Case,
+    Column,
+    Entrainment,
+    Gong2003,
+    Grid,
+    Grythe2014,
+    InputError,
+    Monahan1986,
+    SeaSalt,
+    SizeBins,
+    Values,
+    choice,
+    parameter,
+    read_forcing,
+    read_netcdf,
+    setting,
+    to_si,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SOURCES = {"gong2003": Gong2003, "monahan1986": Monahan1986, "grythe2014": Grythe2014}
+_UNFORCED_DURATION = 3 * 86400.0
+_UNFORCED_OUTPUTS = 72
+
+
+def _weather(unit: str, name: str, **limits: Any) -> Any:
+    return parameter(unit, default=None, doc=f"By default the forcing's, or else {ASSUMED[name]}.", **limits)
+
+
+class SeaSpray(Case):
+    """A marine boundary layer that fills with sea salt in 20 sizes, under a steady wind or a buoy's weather."""
+
+    reference: ClassVar[str] = "Hoppel & Caffrey (2007), NRL/MR/7220--07-9086"
+
+    forcing: Any = setting(default=None, doc="A file or a Dataset with wind_speed. By default steady weather.")
+    wind_speed_10m: Values = parameter("m/s", default=None, minimum=0, doc="Without a forcing; by default 10 m/s.")
+    relative_humidity: Values = _weather("1", "relative_humidity", minimum=0, maximum=1.1)
+    sea_surface_temperature: Values = _weather("K", "sea_surface_temperature", minimum=260, maximum=320)
+    boundary_layer_height: Values = _weather("m", "boundary_layer_height", above=0)
+    source: str = choice(_SOURCES, default="gong2003")
+    source_height: Values = parameter("m", default="0.2 m", above=0, forcing=False)
+    every: Values = parameter("s", default=None, above=0, forcing=False, doc="Between puffs; steady if not given.")
+    amount: str = choice(("mass", "number"), default="mass", doc="The tracer: dry salt, or particles.")
+    bins: int = setting(default=20, doc="How many sizes there are.")
+    smallest_dry_diameter: Values = parameter("m", default="0.1 um", above=0, forcing=False)
+    largest_dry_diameter: Values = parameter("m", default="10 um", above=0, forcing=False)
+    entrainment_velocity: Values = parameter("m/s", default="0 m/s", minimum=0, doc="Of clean air from above.")
+    duration: Values = parameter("s", default=None, above=0, forcing=False, doc="Without a forcing; by default 3 d.")
+    fill_gaps: Values = parameter(
+        "s", default="6 h", minimum=0, infinite=True, forcing=False, doc="The longest gap to bridge."
+    )
+    start: Any = setting(default=None, doc="The first date of the forcing to use, such as 2019-08-10.")
+    end: Any = setting(default=None, doc="The last.")
+    cells: int = setting(default=40, doc="How many the grid has.")
+    initial: Any = setting(default=0, doc="An earlier result or its file, to go on from. By default clean air.")
+    heights: Any = setting(default=None, doc="Where to give the profiles, in place of the cells.")
+    variables: Any = setting(default=None, doc="The names of those to keep; by default all.")
+
+    def validate(self) -> None:
+        if self.forcing is not None and self.duration is not None:
+            raise InputError("duration is for a run without a forcing. Set start and end to use part of one.")
+        if self.forcing is None and not (self.start is None and self.end is None):
+            raise InputError("start and end choose part of a forcing. Give one, or set duration.")
+
+    def column(self) -> Column:
+        """Nissanka mixing under a closed lid, over the water of Slinn & Slinn."""
+        air, _ = self._weather
+        ends = [self.smallest_dry_diameter, self.largest_dry_diameter]
+        bins = SizeBins(dry_diameter=ends, count=self.bins)
+        depth = air["boundary_layer_height"]
+        top = max(float(to_si("boundary_layer_height", depth, "m").max()), _top_of(self._initial))
+        spray = _SOURCES[self.source](
+            bins,
+            wind_speed_10m=air["wind_speed_10m"],
+            sea_surface_temperature=air["sea_surface_temperature"],
+            height=self.source_height,
+            every=self.every,
+            amount=self.amount,
+        )
+        return Column(
+            grid=Grid.stretched(top=f"{top} m", cells=self.cells, first="2 cm", through=self.source_height),
+            closure=Nissanka(air["u_star"], depth, air["obukhov_length"]),
+            settling=SeaSalt(
+                dry_diameter=bins.diameter,
+                **{name: air[name] for name in ("relative_humidity", "air_temperature", "air_pressure")},
+            ),
+            bottom=SlinnSlinn1980(),
+            top=InversionCap(),
+            processes=[spray, *([Entrainment(self.entrainment_velocity)] if self.entrainment_velocity.any() else [])],
+        )
+
+    def solve(self, column: Column) -> xr.Dataset:
+        """The state at the end of every record, with `dry_density` and the attribute `notes`."""
+        times = self._unforced_times() if self.forcing is None else None
+        result = column.run(times, initial=self._initial, heights=self.heights, variables=self.variables)
+        densities = [one.dry_density for one in column.processes if isinstance(one, tuple(_SOURCES.values()))]
+        if densities and np.ndim(densities[0]) == 0:
+            result["dry_density"] = (), densities[0], {"units": "kg m-3", "long_name": "density of dry salt"}
+        return result.assign_attrs(notes="\n".join(self._weather[1]))
+
+    def summary(self, result: xr.Dataset) -> list[str]:
+        """The usual lines, then totals and the budget of each bin."""
+        return super().summary(result) + (report.summary(result) if report.suits(result) else [])
+
+    def plot(self, result: xr.Dataset) -> Figure:
+        """The emission and the salt near the surface in time; the profiles and the budget by size at the end."""
+        return report.plot(result) if report.suits(result) else super().plot(result)
+
+    @cached_property
+    def _weather(self) -> tuple[dict[str, Any], list[str]]:
+        forcing = self.forcing
+        if forcing is not None:
+            forcing = forcing if isinstance(forcing, xr.Dataset) else read_forcing(forcing)
+            forcing = forcing if self.start is None and self.end is None else _period(forcing, self.start, self.end)
+        chosen = {name: getattr(self, name, None) for name in ("wind_speed_10m", *ASSUMED)}
+        return weather(forcing, {name: one for name, one in chosen.items() if one is not None}, self.fill_gaps)
+
+    @cached_property
+    def _initial(self) -> Any:
+        is_file = isinstance(self.initial, PathLike) or str(self.initial).endswith((".nc", ".zarr"))
+        return read_netcdf(self.initial) if is_file else self.initial
+
+    def _unforced_times(self) -> Any:
+        """Evenly through `duration`, from wherever the run before ended."""
+        duration = _UNFORCED_DURATION if self.duration is None else float(to_si("duration", self.duration, "s").max())
+        seconds, before = np.linspace(0, duration, _UNFORCED_OUTPUTS + 1), self._initial
+        if isinstance(before, xr.Dataset) and "start_time" in before.attrs and "time" in before.coords:
+            last = np.ravel(before.time.values)[-1]
+            if before.time.dtype.kind in "MO":
+                last = pd.Timestamp(last) if before.time.dtype.kind == "M" else last
+                return [last + datetime.timedelta(seconds=second) for second in seconds]
+            seconds = seconds + last - before.start_time
+        return xr.DataArray(seconds, attrs={"units": "s"})

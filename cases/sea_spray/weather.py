@@ -1,0 +1,78 @@
+"""The weather over the sea: what the user set, else what the forcing has, else a stated assumption."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from boundary.surface import KARMAN, water_roughness
+from column import InputError, prepare_forcing, to_si
+
+#: What stands in for a variable that is neither set nor in the forcing.
+ASSUMED = {
+    "relative_humidity": "80 %",
+    "sea_surface_temperature": "15 degC",
+    "air_temperature": "15 degC",
+    "air_pressure": "1013.25 hPa",
+    "boundary_layer_height": "600 m",
+    "obukhov_length": "inf m",
+}
+_STEADY_WIND = 10.0  # m/s
+
+
+def weather(
+    forcing: xr.Dataset | None, chosen: Mapping[str, Any], fill_gaps: xr.DataArray
+) -> tuple[dict[str, Any], list[str]]:
+    """Each of `ASSUMED`, `wind_speed_10m` and `u_star`; and notes on where they came from."""
+    found, notes = dict(chosen), []
+    if forcing is not None:
+        if "wind_speed_10m" in chosen:
+            raise InputError("wind_speed_10m is set, but the forcing gives the wind. Leave out one of the two.")
+        optional = [name for name in ("u_star", *ASSUMED) if name not in chosen]
+        forcing = prepare_forcing(forcing, require="wind_speed", optional=optional, fill_gaps=fill_gaps)
+        found |= {name: forcing[name] for name in ("wind_speed", *optional) if name in forcing}
+        source = forcing.attrs.get("source", "the Dataset that was given")
+        _require_complete(forcing, source, fill_gaps)
+        notes += [f"The forcing is {source}.", *forcing.attrs["notes"].splitlines()]
+    elif "wind_speed_10m" not in chosen:
+        found["wind_speed_10m"] = _speed(xr.DataArray(_STEADY_WIND))
+        notes.append(f"Assumed a steady wind_speed_10m = {_STEADY_WIND:g} m/s, as there is no forcing.")
+
+    wind = found.pop("wind_speed", found.get("wind_speed_10m"))
+    height = float(to_si("The attribute height of wind_speed", wind.attrs.get("height", "10 m"), "m"))
+    if forcing is not None and "height" not in wind.attrs:
+        notes.append("Assumed that the wind is measured at 10 m; if not, give wind_height.")
+    if "u_star" not in found:
+        found["u_star"] = _speed(_neutral_u_star(wind, height))
+        notes.append("Derived u_star from the wind, for neutral air and Charnock's roughness.")
+    if height != 10:
+        roughness = water_roughness(found["u_star"])
+        wind = wind * np.log(10 / roughness) / np.log(height / roughness)
+        notes.append(f"Moved the wind from {height:g} m to 10 m along a neutral profile.")
+    if assumed := {name: value for name, value in ASSUMED.items() if name not in found}:
+        notes.append(f"Assumed for the run: {', '.join(f'{name} = {value}' for name, value in assumed.items())}.")
+    return found | assumed | {"wind_speed_10m": _speed(wind)}, notes
+
+
+def _neutral_u_star(wind: xr.DataArray, height: float) -> xr.DataArray:
+    u_star = 0.035 * wind
+    for _ in range(30):  # each pass cuts the error to 2 / ln(height / z0) of itself
+        u_star = KARMAN * wind / np.log1p(height / water_roughness(u_star))
+    return u_star
+
+
+def _speed(array: xr.DataArray) -> xr.DataArray:
+    return array.drop_attrs(deep=False).assign_attrs(units="m/s")
+
+
+def _require_complete(forcing: xr.Dataset, source: str, fill_gaps: xr.DataArray) -> None:
+    if forcing.sizes["time"] < 2:
+        raise InputError(f"The forcing, {source}, has one usable record and so no length. Use two or more.")
+    for name, array in forcing.items():
+        if "time" in array.dims and (missing := array.isnull().any(set(array.dims) - {"time"})).any():
+            raise InputError(
+                f"The forcing, {source}, lacks {name} from {forcing.indexes['time'][missing.values.argmax()]} for "
+                f"longer than fill_gaps = {float(fill_gaps) / 3600:g} h. Set a longer fill_gaps, or a start and an "
+                "end that leave the gap out."
+            )
