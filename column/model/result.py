@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 
 from column.errors import InputError, suggest
+from column.grid import Grid
 from column.memory import require_memory
 from column.model.fields import VARIABLES
 from column.plugins.base import Plugin, describe, given, walk
@@ -131,7 +132,7 @@ def dataset(
     if request.everything:
         variables |= _parameters(column, frame, records)
     used = {dim for variable in variables.values() for dim in variable.dims}
-    coords |= _height_coordinates(column, request.heights, used)
+    coords |= height_coordinates(column.grid, request.heights, used)
     variables = {name: variable for name, variable in variables.items() if name not in coords}
     return xr.Dataset(variables, coords, provenance(column) | attrs)
 
@@ -164,8 +165,10 @@ def _bounds(coords: Mapping[str, xr.Variable]) -> dict[str, xr.Variable]:
     return found
 
 
-def _height_coordinates(column: Column, heights: Values | None, used: set[Any]) -> dict[str, xr.Variable]:
-    grid, coords = column.grid, {}
+def height_coordinates(
+    grid: Grid, heights: Values | None = None, used: Container[Any] = ("z", "z_face")
+) -> dict[str, xr.Variable]:
+    coords = {}
     if "z" in used and heights is not None:
         coords["z"] = xr.Variable("z", heights, _HEIGHT | {"long_name": "height"})
     elif "z" in used:
