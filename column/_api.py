@@ -1,5 +1,6 @@
 """Every public name of `column`."""
 
+from column.comparison import compare, model_levels, plot_comparison, read_levels, regrid, time_mean, to_cmip
 from column.errors import ColumnWarning, InputError
 from column.files.forcing import prepare_forcing, read_forcing
 from column.files.results import read_netcdf, write_netcdf, write_zarr
@@ -59,20 +60,27 @@ __all__ = [
     "as_mass",
     "as_number",
     "choice",
+    "compare",
     "effective_source",
     "evaluate",
     "find_plugin",
     "fit",
+    "model_levels",
     "move_deposition_velocity",
     "parameter",
     "part",
     "particulate_matter",
     "plot",
+    "plot_comparison",
     "prepare_forcing",
     "read_forcing",
+    "read_levels",
     "read_netcdf",
+    "regrid",
     "setting",
     "source_from_eddy_flux",
+    "time_mean",
+    "to_cmip",
     "to_si",
     "total_mass",
     "total_number",
