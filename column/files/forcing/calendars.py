@@ -20,6 +20,8 @@ DURATION = "duration of the interval"
 def with_time(data: xr.Dataset, mapped: Pick | None) -> xr.Dataset:
     """`data` along the dimension `time`, decoded. Given bounds, it has their starts and a `DURATION`."""
     names = list(map(str, data.variables))
+    if mapped and mapped.is_none:
+        raise InputError('columns has time = "none", which is for text tables only. Leave it out.')
     name = locate("time", mapped, names).column if mapped else _find(data)
     axis = data[name].variable
     if axis.ndim > 1:

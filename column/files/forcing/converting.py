@@ -1,15 +1,16 @@
 """From a file's columns to our variables: SI units, no fill values, nothing impossible."""
 
 import re
+import unicodedata
 
 import numpy as np
 import xarray as xr
 
 from column.errors import InputError
-from column.files.forcing.names import Pick
+from column.files.forcing.names import Pick, plain
 from column.files.forcing.notes import Notes, counted, listed, moment
 from column.files.forcing.raw import Raw
-from column.files.forcing.variables import INGREDIENTS, VARIABLES
+from column.files.forcing.variables import VARIABLES
 from column.files.forcing.weather import CODE_TABLE, is_metar
 from column.units import parse_unit
 
@@ -29,15 +30,15 @@ _SPELLINGS = {
         "km/h": "km/h kmh-1 kph",
         "knot": "kt kts kn",
         "W/m2": "w/m2 wm-2",
-        "degC": "c °c oc degc degreec degreesc celsius",
-        "degF": "f °f degf degreef degreesf",
-        "K": "k kelvin",
+        "degC": "c oc degc degreec degreesc celsius degreecelsius degreescelsius",
+        "degF": "f degf degreef degreesf fahrenheit",
+        "K": "k degk degreek degreesk kelvin degreeskelvin",
         "Pa": "pa",
         "hPa": "hpa mb millibars",
         "kPa": "kpa",
         "g/m3": "gm-3",
         "kg/m3": "kgm-3",
-        "%": "%rh pct",
+        "%": "%rh pct percent",
         "1": "kgkg-1 fraction unitless dimensionless 0-1",
     }.items()
     for spelling in spellings.split()
@@ -45,21 +46,13 @@ _SPELLINGS = {
 
 
 def convert(raw: Raw, notes: Notes) -> xr.Dataset:
-    """Each variable from the first of its columns that has a valid value, or else from the first."""
+    """Each variable from the first of its columns that has a valid value."""
     forcing = xr.Dataset(coords={"time": raw.data.time})
     for name, picks in raw.picks.items():
-        tried = []
-        for pick in dict.fromkeys(picks):
-            remarks = Notes()
-            tried.append((_read(name, pick, raw, remarks), remarks))
-            if tried[-1][0].notnull().any():
+        for pick in picks:
+            forcing[name] = _read(name, pick, raw, notes)
+            if forcing[name].notnull().any():
                 break
-        else:
-            tried = tried[:1]
-        for _, remarks in tried:
-            notes += remarks if name not in INGREDIENTS or remarks.warnings else []
-            notes.warnings += remarks.warnings
-        forcing[name] = tried[-1][0]
     return forcing
 
 
@@ -75,17 +68,23 @@ def _read(name: str, pick: Pick, raw: Raw, notes: Notes) -> xr.DataArray:
         notes.append(f"The column {pick.column}, for {name}, is missing in every record.")
         return values
     try:
-        unit = _unit(name, pick, str(column.attrs.get("code_table", column.attrs.get("units", ""))))
+        stated = str(column.attrs.get("code_table", column.attrs.get("units", "")))
+        unit = _unit(name, pick, raw.layout.spellings.get(stated.casefold(), stated))
     except InputError as error:
         if pick.by_user:
             raise InputError(f"columns: {name} = {pick.column!r}: {error}") from None
         notes.warn(f"Left out {name} from {pick.column}: {error}")
         return values.copy(data=np.full(values.shape, np.nan))
     scale, offset, _ = parse_unit(unit)
-    reversal = ", with its sign reversed" if pick.sign < 0 else ""
-    others = {other.column for other in raw.picks[name]} - {pick.column}
-    choice = f"; the file also has {listed(sorted(others), 6)}" if others else ""
-    notes.append(f"Read {name} from {pick.column}{f' in {unit}' if unit != '1' else ''}{reversal}{choice}.")
+    others = [other.column for other in raw.picks[name] if other is not pick]
+    estimated = raw.layout.estimates and re.search(raw.layout.estimates, plain(pick.column))
+    notes.append(
+        f"Read {name} from {pick.column}"
+        + (f" in {unit}" if unit != "1" else "")
+        + (", with its sign reversed" if pick.sign < 0 else "")
+        + (", which its producer has gap-filled or estimated" if estimated else "")
+        + (f"; the file also has {listed(others, 6)}." if others else ".")
+    )
     return _possible(name, values.copy(data=pick.sign * values.values * scale + offset), pick.column, notes)
 
 
@@ -116,7 +115,9 @@ def _unit(name: str, pick: Pick, stated: str) -> str:
 
 
 def _squeezed(unit: str) -> str:
-    return re.sub(r"\+1|\*\*|[\s\[\](){}^_+]", "", unit.casefold().replace("²", "2"))
+    """Also without a degree sign, whatever a code page has made of that."""
+    text = re.sub(r"\+1|\*\*|[\s\[\](){}^_+]", "", unicodedata.normalize("NFKC", unit).casefold())
+    return re.sub(r"^[^ -~]+(?=[cfk]$)", "", text)
 
 
 def _possible(name: str, values: xr.DataArray, column: str, notes: Notes) -> xr.DataArray:
@@ -136,7 +137,7 @@ def _possible(name: str, values: xr.DataArray, column: str, notes: Notes) -> xr.
     bad, good = (np.unique(values.values[mask.values]).size for mask in (wrong, values.notnull() & ~wrong))
     first = np.unravel_index(wrong.values.argmax(), wrong.shape)
     time = values[first].time.values[()]
-    example = f"first {values.values[first]:g} at {'record ' * isinstance(time, np.integer)}{moment(time)}"
+    example = f"first {values.values[first]:g} at {moment(time)}"
     if bad > good:
         notes.warn(
             f"Discarded all of {name}: most values of {column} are impossible ({limits}; {example}). "

@@ -13,10 +13,9 @@ from column.files.forcing.notes import Notes
 from column.files.forcing.numbers import tidy, to_numbers
 from column.units import to_si
 
-_COMPACT = re.compile(r"(\d{8})[ T]?([01]\d|2[0-4])?([0-5]\d)?([0-5]\d)?(?:[.,]0*)?(Z)?")
-_CLOCK = re.compile(
-    r"(?<![\d:])(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([AP]M)?\s*(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$"
-)
+_ZONE = r"\s*(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
+_CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([AP]M)?" + _ZONE)
+_COMPACT_CLOCK = re.compile(r"[ T]?(?:(\d\d)([0-5]\d)?([0-5]\d)?)?(?:[.,]0*)?()" + _ZONE)
 _DATES = ["%Y %m %d", "%Y%m%d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%y %m %d"]
 _DATES += [order.replace("b", month) for order in ("%d %b %Y", "%d %b %y", "%b %d %Y", "%Y %b %d") for month in "bB"]
 _PARTS = {"%Y", "%m", "%d", "%j", "%H", "%M", "%S", "%H%M"}
@@ -58,7 +57,8 @@ class TimeColumns:
         return f'columns={{"time": "{self._label} [{form}]"}}'
 
     def _texts(self) -> list[str]:
-        return list(map(tidy, map(" ".join, zip(*(map(str.strip, cells) for cells in self.cells), strict=True))))
+        rows = zip(*(map(str.strip, cells) for cells in self.cells), strict=True)
+        return list(map(tidy, map(" ".join, rows)))
 
     def _numbers(self, keys: Sequence[str]) -> pd.DataFrame:
         labels = [f"{name} ({key})" for name, key in zip(self.names, keys, strict=True)]
@@ -103,11 +103,10 @@ class TimeColumns:
         return times.dt.tz_localize(None)
 
     def _as_written(self, notes: Notes) -> pd.Series:
-        written = self._texts()
-        if (standard := _standard_times(written)) is not None:
-            return standard
-        texts, seconds, zoned = zip(*map(_split_clock, written), strict=True)
-        dates = self._dates(texts)
+        days, clocks = zip(*map(_cut, self._texts()), strict=True)
+        readings = {clock: _read_clock(clock) for clock in set(clocks)}
+        seconds, zoned = zip(*map(readings.__getitem__, clocks), strict=True)
+        dates = self._dates(days)
         if any(zoned) and dates.notna().all():
             if not all(zoned):
                 raise InputError(
@@ -120,7 +119,8 @@ class TimeColumns:
 
     def _dates(self, texts: Sequence[str]) -> pd.Series:
         """The dates under the one order of day, month and year that fits them all, or else fits most."""
-        index, distinct = pd.factorize(pd.Series(texts))
+        index, written = pd.factorize(np.array(texts, object))
+        distinct = [text.rstrip("Tt_").strip() for text in written]
         dotted = re.fullmatch(r"\d{1,2}\.\s*\d{1,2}\.\s*\d+", distinct[0])  # always day first
         spaced = pd.Series(distinct).str.replace(r"[-/.,\s]+", " ", regex=True).str.strip()
         readings = {
@@ -137,48 +137,36 @@ class TimeColumns:
             if other.notna().all() and (differ := other != best).any():
                 at = int(differ.argmax())
                 raise InputError(
-                    f"the date {distinct[at]!r} on line {self.lines[texts.index(distinct[at])]} may be "
+                    f"the date {distinct[at]!r} on line {self.lines[texts.index(written[at])]} may be "
                     f"{best[at]:%d %B %Y} or {other[at]:%d %B %Y}, and no other date settles it. Give the "
                     f"format, as in {self._advice('%d/%m/%Y %H:%M')}."
                 )
         return best[index].reset_index(drop=True)
 
 
-def _standard_times(texts: list[str]) -> pd.Series | None:
-    """A quick way for stamps that are all like 202401311230, or all like 2024-01-31 12:30."""
-    if len(set(map(len, texts))) > 1:
-        return None
-    if re.fullmatch(r"\d{12}", texts[0]):
-        texts = [f"{t[:4]}-{t[4:6]}-{t[6:8]} {t[8:10]}:{t[10:]}" for t in texts]
-    if not (iso := re.fullmatch(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?", texts[0])):
-        return None
-    form = f"%Y-%m-%d{iso[1]}%H:%M{':%S' if iso[2] else ''}"
-    times = pd.to_datetime(pd.Series(texts), format=form, errors="coerce", cache=False)
-    return times if times.notna().all() else None
+def _cut(text: str) -> tuple[str, str]:
+    """A stamp's date and its time of day. Both recur so often that each is read only once."""
+    if (colon := text.find(":")) > 1:
+        at = colon - 1 - text[colon - 2].isdigit()
+        return text[:at], text[at:]
+    if "+" in text and re.fullmatch(r"\d\.\d+[eE]\+\d+", text):  # a spreadsheet's 2.02401311230e+11
+        text = f"{float(text):.0f}"
+    return (text[:8], text[8:]) if text[:8].isdigit() else (text, "")
 
 
-def _split_clock(text: str) -> tuple[str, float, bool]:
-    """The date in `text`, the seconds since midnight (in UTC, given a zone), and whether it has a zone."""
-    if compact := _COMPACT.fullmatch(_whole(text)):
-        date, hour, minute, second, zone = compact.groups()
-        seconds: float = int(hour or 0) * 3600 + int(minute or 0) * 60 + int(second or 0)
-        return date, np.nan if minute and not hour else seconds, bool(zone)
-    clock = _CLOCK.search(text.upper())
+def _read_clock(text: str) -> tuple[float, bool]:
+    """The seconds since midnight (in UTC, given a zone), and whether there is a zone."""
+    clock = _CLOCK.fullmatch(text.upper()) or _COMPACT_CLOCK.fullmatch(text.upper())
     if not clock:
-        return text, 0, False
-    hour, minute, second, half, zone = clock.groups()
-    hours = int(hour) % 12 + 12 * (half == "PM") if half else int(hour)
-    seconds = hours * 3600 + int(minute) * 60 + float(second or 0)
-    if seconds > 86400 or (half and int(hour) > 12):
-        seconds = np.nan
+        return np.nan, False
+    hour, minute, second = (float(part or 0) for part in clock.groups()[:3])
+    half, zone = clock.groups()[3:]
+    seconds = (hour % 12 + 12 * (half == "PM") if half else hour) * 3600 + minute * 60 + second
+    if seconds > 86400 or (half and hour > 12):
+        return np.nan, False
     if zone and zone[0] in "+-":
         seconds -= int(zone[0] + "1") * (int(zone[1:3]) * 3600 + int(zone[3:].lstrip(":") or 0) * 60)
-    return text[: clock.start()].rstrip("Tt_").strip(), seconds, bool(zone)
-
-
-def _whole(text: str) -> str:
-    """A stamp like 2.02401311230e+11 in digits, unless a spreadsheet has rounded its day away."""
-    return f"{float(text):.0f}" if "+" in text and re.fullmatch(r"\d\.\d+[eE]\+\d+", text) else text
+    return seconds, bool(zone)
 
 
 def _after(start: "pd.Series | pd.Timestamp", seconds: pd.Series) -> pd.Series:

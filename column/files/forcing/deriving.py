@@ -126,22 +126,21 @@ class Derivation:
         met = self.forcing
         if self._has("u_star", "obukhov_length"):
             return
-        if not self._has("wind_speed", "air_temperature", "sea_surface_temperature"):
-            if "sea_surface_temperature" in met and not self._has("u_star"):
-                self.notes.append(
-                    "Could not derive u_star and obukhov_length over the sea, which takes wind_speed, "
-                    "air_temperature and sea_surface_temperature."
-                )
+        if "sea_surface_temperature" not in met:
             return
         wind_height = self.wind_height or self.usual_height
-        if not self.wind_height:
+        if not self.wind_height and self._has("wind_speed"):
             self.notes.append(f"Assumed that the wind is measured at {wind_height:g} m; if not, give wind_height.")
             met["wind_speed"].attrs["height"] = f"{wind_height:g} m"
+        needed = "wind_speed", "air_temperature", "sea_surface_temperature"
+        if lacking := [name for name in needed if not self._has(name)]:
+            if not self._has("u_star"):
+                self.notes.append(f"Could not derive u_star and obukhov_length for the sea without {listed(lacking)}.")
+            return
         heights = {"wind_height": wind_height, "temperature_height": self.temperature_height or wind_height}
-        ingredients = met.wind_speed, met.air_temperature, met.sea_surface_temperature
         found = xr.apply_ufunc(
             over_sea,
-            *ingredients,
+            *(met[name] for name in needed),
             self._minor("relative_humidity"),
             self._minor("air_pressure"),
             kwargs=heights,

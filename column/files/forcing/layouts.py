@@ -16,6 +16,10 @@ class Layout:
     columns: Mapping[str, str] = field(default_factory=dict)
     #: A pattern for what may follow a column's name.
     qualifiers: str = ""
+    #: A pattern for the names of columns that are not all measured.
+    estimates: str = ""
+    #: What the format means by a unit that would otherwise be misread.
+    spellings: Mapping[str, str] = field(default_factory=dict)
     #: The place of a time stamp in its interval, where the format says so.
     stamps: str | None = None
     #: The column, if any, that holds the ends of the intervals.
@@ -51,6 +55,7 @@ AMERIFLUX = Layout(
         "vapour_pressure_deficit": "VPD_F [hPa] | VPD [hPa]",
     },
     qualifiers=r"(_pi)?(_f)?(_\d+(_\d+_(\d+|a))?)?(_pi)?(_f)?",  # investigator's, gap-filled, position
+    estimates="_f(_|$)",
     stamps="start",
     ends="TIMESTAMP_END",
     clock="local standard time",
@@ -91,9 +96,10 @@ EDDYPRO = Layout(
 
 REDDYPROC = Layout(
     "REddyProc",
-    marks=("Year", "DoY", "Hour", "Ustar | NEE | Rg", "Rg | NEE | Tair"),
+    marks=("Year", "DoY | Day", "Hour", "Ustar | NEE | Rg", "Rg | NEE | Tair | rH | LE | H"),
     columns={
-        "time": "Year + DoY + Hour [%Y %j %H]",
+        "time": "Year + DoY + Hour + Minute [%Y %j %H %M] | Year + DoY + Hour [%Y %j %H]"
+        " | Year + Month + Day + Hour + Minute [%Y %m %d %H %M] | Year + Month + Day + Hour [%Y %m %d %H]",
         "u_star": "Ustar [m/s]",
         "sensible_heat_flux": "H [W/m2]",
         "air_temperature": "Tair [degC]",
@@ -101,6 +107,7 @@ REDDYPROC = Layout(
         "vapour_pressure_deficit": "VPD",
     },
     qualifiers="(_orig|_f)?",
+    estimates="_f$",
     stamps="end",
 )
 
@@ -117,6 +124,7 @@ NDBC = Layout(
         "dew_point": "DEWP [degC]",
         "visibility": "VIS [nmi]",
     },
+    spellings={"mi": "nmi"},  # the header of many years has "mi" above the same nautical miles
     stamps="instant",
     clock="UTC",
     fills={"wind_speed": 99, "visibility": 99, "air_pressure": 9999}
@@ -147,8 +155,7 @@ ARM = Layout(
     "ARM",
     marks=("base_time", "time_offset"),
     columns={
-        "u_star": "ustar | friction_velocity",
-        "obukhov_length": "Monin_Obukhov_length | monin_obukov_length | Lmoni",
+        "obukhov_length": "Monin_Obukhov_length | Lmoni",
         "sensible_heat_flux": "corrected_sensible_heat_flux | sensible_heat_flux | h",
         "wind_speed": "wspd_arith_mean | wind_spd | mean_wind | wspd_vec_mean",
         "air_temperature": "temp_mean | air_temperature | mean_t",
@@ -215,11 +222,18 @@ TABLE = Layout(
         " | year + month + day + hour + minute + second [%Y %m %d %H %M %S]"
         " | year + month + day + hour + minute [%Y %m %d %H %M] | year + month + day + hour [%Y %m %d %H]"
         " | year + doy + hour + minute [%Y %j %H %M] | year + doy + hour [%Y %j %H] | date",
-        "u_star": "ustar | u* | friction_velocity",
     },
 )
 
-CF = Layout("CF NetCDF", columns={"u_star": "ustar | friction_velocity"})
+CF = Layout("CF NetCDF")
+
+#: Names that count in every layout, as do our own and their standard names, where the file gives their units.
+COMMON_NAMES = {
+    "u_star": "ustar | u* | friction_velocity",
+    "obukhov_length": "monin_obukhov_length | mo_length",
+    "boundary_layer_height": "pblh | blh",
+    "liquid_water_content": "lwc",
+}
 
 #: In the order in which they are tried. The last of each has no marks, and so fits any file.
 TABLE_LAYOUTS = (AMERIFLUX, CAMPBELL, EDDYPRO, REDDYPROC, NDBC, IEM, TABLE)

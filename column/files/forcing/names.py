@@ -8,7 +8,8 @@ from functools import lru_cache
 from typing import Any
 
 from column.errors import InputError, suggest
-from column.files.forcing.layouts import Layout
+from column.files.forcing.layouts import COMMON_NAMES, Layout
+from column.files.forcing.notes import Notes
 from column.files.forcing.variables import VARIABLES
 
 
@@ -27,6 +28,11 @@ class Pick:
     def parse(cls, text: str) -> "Pick":
         column, unit = split_unit(text, brackets="[]")
         return cls(column.removeprefix("-").strip(), unit, -1 if column.startswith("-") else 1)
+
+    @property
+    def is_none(self) -> bool:
+        """Whether the user says that the file has no such column."""
+        return self.column.casefold() == "none"
 
 
 def split_unit(label: str, brackets: str = "[] ()") -> tuple[str, str]:
@@ -54,6 +60,7 @@ def user_picks(columns: Mapping[str, Any] | None) -> dict[str, Pick]:
         if name != "time" and name not in VARIABLES:
             raise InputError(f"columns: {name!r} is no forcing variable. {suggest(str(name), ['time', *VARIABLES])}")
         text = "{} [{}]".format(*given) if isinstance(given, tuple | list) and len(given) == 2 else given
+        text = "none" if text is None else text
         if not isinstance(text, str) or not text.strip():
             raise InputError(f'columns: {name} = {given!r}. Give a column and its unit, like "ustar [m/s]".')
         picks[name] = replace(Pick.parse(text), by_user=True)
@@ -62,7 +69,7 @@ def user_picks(columns: Mapping[str, Any] | None) -> dict[str, Pick]:
 
 def is_undated(mapped: Mapping[str, Pick]) -> bool:
     """Whether the user says that a table has no times, so that its records stand each for itself."""
-    return "time" in mapped and plain(mapped["time"].column) == "none"
+    return "time" in mapped and mapped["time"].is_none
 
 
 def alternatives(text: str) -> list[Pick]:
@@ -90,16 +97,18 @@ def matches(column: str, names: Sequence[str], qualifiers: str = "") -> list[str
 
 
 def known_picks(layout: Layout, names: Sequence[str]) -> dict[str, list[Pick]]:
-    """For each of our variables, the columns that may hold it, best first. Our own names always count."""
-    found = {
-        variable: [
-            Pick(name, sign=pick.sign, usual_unit=pick.unit)
-            for pick in (*alternatives(layout.columns.get(variable, "")), Pick(variable))
-            for name in matches(pick.column, names, layout.qualifiers)
-        ]
-        for variable in VARIABLES
-    }
-    return {variable: picks for variable, picks in found.items() if picks}
+    """For each of our variables, the columns that may hold it, best first."""
+    found: dict[str, dict[str, Pick]] = {}
+    for variable in VARIABLES:
+        for pick in alternatives(layout.columns.get(variable, "")) + common_picks(variable):
+            for name in matches(pick.column, names, layout.qualifiers):
+                found.setdefault(variable, {}).setdefault(name, Pick(name, sign=pick.sign, usual_unit=pick.unit))
+    return {variable: list(picks.values()) for variable, picks in found.items()}
+
+
+def common_picks(variable: str) -> list[Pick]:
+    own = map(Pick, (variable, *VARIABLES[variable].standard_names[:1]))
+    return [*own, *alternatives(COMMON_NAMES.get(variable, ""))]
 
 
 def locate(variable: str, pick: Pick, names: Sequence[str]) -> Pick:
@@ -113,16 +122,21 @@ def locate(variable: str, pick: Pick, names: Sequence[str]) -> Pick:
     return replace(pick, column=found[0])
 
 
-def overridden(known: dict[str, list[Pick]], mapped: Mapping[str, Pick], names: Sequence[str]) -> dict[str, list[Pick]]:
+def overridden(
+    known: dict[str, list[Pick]], mapped: Mapping[str, Pick], names: Sequence[str], notes: Notes
+) -> dict[str, list[Pick]]:
     """The user's picks in place of the known ones. What is known of a column still holds for it."""
-    picks = dict(known)
+    picks = {variable: found for variable, found in known.items() if variable not in mapped}
     for variable, given in mapped.items():
-        if variable == "time":
+        if variable == "time" or given.is_none:
             continue
         pick = locate(variable, given, names)
         same = next((other for other in known.get(variable, []) if other.column == pick.column), pick)
         if same.sign < pick.sign:
-            raise InputError(f'columns: {pick.column} counts downward. Give "-{pick.column}" for {variable}.')
+            notes.warn(
+                f"Took {pick.column} as positive upward, as columns says, though it counts downward in such files. "
+                f'If it does here, give "-{pick.column}".'
+            )
         picks[variable] = [replace(pick, usual_unit=same.usual_unit)]
     return picks
 

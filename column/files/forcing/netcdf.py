@@ -14,26 +14,47 @@ from column.files.forcing.notes import Notes, listed
 from column.files.forcing.points import Place, nearest, with_positions
 from column.files.forcing.producers import ADJUSTMENTS
 from column.files.forcing.raw import Raw
-from column.files.forcing.variables import VARIABLES
+from column.files.forcing.variables import HIGHEST, VARIABLES
+from column.memory import require_memory
 
 _LEVELS = re.compile(r"z|p?lev(el)?\d*|\w+_level|height\w*|alt(itude)?|depth|pressure|isobaric\w*", re.I)
+_LABELLING = ("units", "long_name", "standard_name", "axis", "positive")
+_BYTES_A_VALUE = 32  # as read, as converted, and in the steps between
 
 
 def read_netcdf(file: xr.Dataset, mapped: Mapping[str, Pick], place: Place | None, notes: Notes) -> Raw:
     """`file` is open but not loaded, so that only the chosen point of the chosen variables is read."""
     layout = recognise(map(str, file.variables), NETCDF_LAYOUTS)
     file = with_positions(with_time(file, mapped.get("time")))
+    _check_one_series(file)
     picks = _picks(file, layout, mapped, notes)
+    heights = (
+        _first_height(file, picks, "wind_speed", "eastward_wind") or layout.heights[0],
+        _first_height(file, picks, "air_temperature") or layout.heights[1],
+    )
     if place:
         file = nearest(file, place, notes)
     file = file.squeeze([dim for dim, size in file.sizes.items() if size == 1 and dim != "time"])
     data = file[list(dict.fromkeys(pick.column for group in picks.values() for pick in group))]
-    bounded = DURATION in file.coords
-    raw = Raw(data, layout, picks, "start" if bounded else layout.stamps, file[DURATION].values if bounded else None)
+    raw = Raw(data, replace(layout, heights=heights), picks, layout.stamps)
+    if DURATION in file.coords:
+        raw = replace(raw, stamps="start", durations=file[DURATION].values)
+    require_memory(
+        _BYTES_A_VALUE * sum(array.isel(bottom_top=0, missing_dims="ignore").size for array in data.values()),
+        "reading every column of it",
+        "Choose one with latitude and longitude, or cut the file to a region.",
+    )
     if adjust := ADJUSTMENTS.get(layout.name):
         raw = adjust(raw, file, notes)
-    layout = replace(layout, heights=(_height(raw, "wind_speed", "eastward_wind"), _height(raw, "air_temperature")))
-    return replace(raw, data=_bare(raw.data).compute(), layout=layout)
+    return replace(raw, data=_bare(raw.data).compute())
+
+
+def _check_one_series(file: xr.Dataset) -> None:
+    """CF's ragged arrays lay the records of several stations end to end."""
+    for name, array in file.variables.items():
+        stations = file.sizes.get(array.attrs.get("instance_dimension"), 1)
+        if stations > 1 or ("sample_dimension" in array.attrs and array.size > 1):
+            raise InputError(f"it strings several stations along one dimension (see {name}). Save one station a file.")
 
 
 def _picks(file: xr.Dataset, layout: Layout, mapped: Mapping[str, Pick], notes: Notes) -> dict[str, list[Pick]]:
@@ -44,11 +65,12 @@ def _picks(file: xr.Dataset, layout: Layout, mapped: Mapping[str, Pick], notes: 
         found: dict[str, Pick] = {}
         for pick in by_name.get(name, []) + _by_standard_name(name, file, series):
             found.setdefault(pick.column, _signed(name, pick, file[pick.column]))
-        if near := [pick for pick in found.values() if _at_surface(file[pick.column])]:
-            known[name] = sorted(near, key=lambda pick: bool(_extreme(file[pick.column])))
+        ranks = {column: (bool(_extreme(file[column])), _height(file[column])) for column in found}
+        if near := [column for column in found if ranks[column][1] is not None]:  # means first, then the lowest
+            known[name] = [found[column] for column in sorted(near, key=ranks.__getitem__)]
         elif found and name not in mapped:
             notes.append(f"Left out {name} from {listed(found)}, which is on levels and not at the surface.")
-    picks = overridden(known, mapped, series)
+    picks = overridden(known, mapped, series, notes)
     if not picks:
         raise InputError(
             f"none of its variables over time ({listed(series)}) is a known forcing variable at the surface. "
@@ -70,9 +92,14 @@ def _by_standard_name(name: str, file: xr.Dataset, series: list[str]) -> list[Pi
 
 
 def _signed(name: str, pick: Pick, array: xr.DataArray) -> Pick:
-    """A heat flux that says it counts downward does so, whatever it is called."""
-    downward = array.attrs.get("positive") == "down" or "_downward_" in str(array.attrs.get("standard_name"))
-    return replace(pick, sign=-1) if downward and name.endswith("heat_flux") else pick
+    """A heat flux counts the way that it says, whatever it is called; but ECMWF's standard names mislead."""
+    if not name.endswith("heat_flux"):
+        return pick
+    says = f"{array.attrs.get('positive')} {array.attrs.get('standard_name')}"
+    if "down" in says:
+        return replace(pick, sign=-1)
+    from_ecmwf = "GRIB_paramId" in array.attrs or re.search(r"J|\*\*", str(array.attrs.get("units")))
+    return replace(pick, sign=1) if "up" in says and not from_ecmwf else pick
 
 
 def _extreme(array: xr.DataArray) -> str:
@@ -80,32 +107,32 @@ def _extreme(array: xr.DataArray) -> str:
     return method[1] if method else ""
 
 
-def _at_surface(array: xr.DataArray) -> bool:
-    """Whether an array has no vertical axis, or a single level that is given as a length."""
-    for dim in array.dims:
-        attrs = array[dim].attrs
-        vertical = _LEVELS.fullmatch(str(dim)) or attrs.get("axis") == "Z" or "positive" in attrs
-        if vertical and (array.sizes[dim] > 1 or attrs.get("units", "m") not in ("m", "meters", "metres")):
-            return False
-    return True
+def _height(array: xr.DataArray) -> float | None:
+    """Metres above the surface: 0 if nothing says, and None on several levels or on one that is no height."""
+    # A Dataset shares its scalar coordinates among all variables: only their own list tells them apart.
+    scalars = [name for name in str(array.encoding.get("coordinates", "")).split() if name in array.coords]
+    height = 0.0
+    for name in (*array.dims, *(name for name in scalars if not array[name].ndim)):
+        level, attrs = array[name], array[name].attrs
+        if _LEVELS.fullmatch(str(name)) or attrs.get("axis") == "Z" or "positive" in attrs:
+            if level.size > 1 or attrs.get("units", "m") not in ("m", "meter", "meters", "metre", "metres"):
+                return None
+            if "units" in attrs and str(attrs.get("standard_name", name)).lower().startswith("height"):
+                height = float(level.item())
+    return height if height <= HIGHEST else None
 
 
-def _height(raw: Raw, *names: str) -> float | None:
-    """The height that the file, or else its layout, gives to the first of the variables `names`."""
-    arrays = [raw.data[raw.picks[name][0].column] for name in names if name in raw.picks]
-    for array in arrays[:1]:
-        # A Dataset shares its scalar coordinates among all variables: only their own list tells them apart.
-        for name in str(array.encoding.get("coordinates", "")).split():
-            found = array.coords.get(name)
-            if found is not None and found.ndim == 0 and found.attrs.get("standard_name") == "height":
-                return float(found) if found.attrs.get("units") == "m" and found > 0 else None
-    return raw.layout.heights["air_temperature" in names]
+def _first_height(file: xr.Dataset, picks: dict[str, list[Pick]], *names: str) -> float | None:
+    return next((_height(file[picks[name][0].column]) for name in names if name in picks), None)
 
 
 def _bare(data: xr.Dataset) -> xr.Dataset:
     """`data` with only the coordinates that label its columns, and nothing that points into the file."""
-    labels = {*data.dims, "latitude", "longitude"}
+    stations = (name for name, coord in data.coords.items() if coord.attrs.get("cf_role") == "timeseries_id")
+    labels = {*data.dims, "latitude", "longitude", *stations}
     data = data.drop_vars(set(data.coords) - labels).drop_encoding()
-    for name in data.coords:
-        data[name].attrs = {key: value for key, value in data[name].attrs.items() if key != "bounds"}
+    for name, coord in data.coords.items():
+        attrs = {key: coord.attrs[key] for key in _LABELLING if key in coord.attrs}
+        data = data.assign_coords({name: coord.variable.astype(str) if coord.dtype.kind == "S" else coord.variable})
+        data[name].attrs = attrs
     return data

@@ -31,7 +31,9 @@ def listed(names: Any, most: int = 25) -> str:
 
 
 def moment(time: Any) -> str:
-    """A time of any calendar, as it reads in a sentence."""
+    """A time of any calendar, or the number of an undated record, as it reads in a sentence."""
+    if isinstance(time, np.integer):
+        return f"record {time}"
     if isinstance(time, np.datetime64):
         return str(time.astype("datetime64[s]")).replace("T", " ").removesuffix(":00")
     return str(time).removesuffix(":00")

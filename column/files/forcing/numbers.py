@@ -40,7 +40,10 @@ def _column(name: str, cells: Sequence[str], lines: Sequence[int]) -> NDArray[np
 
 
 def _number(cell: str) -> float:
-    text = tidy(cell).replace(",", ".").casefold()
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        text = tidy(cell).replace(",", ".").casefold()
     if text in MISSING or _SPREADSHEET_ERROR.fullmatch(text):
         return np.nan
     return float(text.replace("d", "e"))  # Fortran's 1.5D-01

@@ -46,6 +46,7 @@ def with_positions(data: xr.Dataset) -> xr.Dataset:
     for axis, (*aliases, unit) in _AXES.items():
         named = [name for name in data.variables if str(name).lower() in (axis, *aliases)]
         named += [name for name, found in data.variables.items() if found.attrs.get("standard_name") == axis]
+        named += [name for name, found in data.variables.items() if found.attrs.get("units") == unit]
         if not named:
             continue
         position = data[named[0]].variable

@@ -44,6 +44,10 @@ def _assessed_bad(flags: xr.DataArray, file_attrs: dict[str, str]) -> xr.DataArr
     flags = flags.fillna(0).astype(np.int64)
     if flags.attrs.get("flag_method") == "integer":
         return flags.isin(rated_bad(flags.attrs, "flag"))
+    if "flag_masks" in flags.attrs:
+        ratings = flags.attrs.get("flag_assessments", "")
+        rated = zip(np.ravel(flags.flag_masks), ratings.split() if isinstance(ratings, str) else ratings, strict=False)
+        return (flags & sum(int(mask) for mask, rating in rated if rating == "Bad")) != 0
     own = any(key.startswith("bit_") for key in flags.attrs)
     bits = rated_bad(flags.attrs, "bit") if own else rated_bad(file_attrs, "qc_bit")
     return (flags & sum(1 << (bit - 1) for bit in bits)) != 0
@@ -73,6 +77,8 @@ def _era5(raw: Raw, file: xr.Dataset, notes: Notes) -> Raw:
             notes.append(f"Took hourly differences of {name}, which adds up from 00 UTC as in ERA5-Land.")
         data = data.assign({name: (values / period).assign_attrs(units="W m-2")})
         notes.append(f"Took {name} as a sum over {span(period)}, and divided it by that time.")
+    for name in {"sshf", "slhf"}.intersection(data).difference(sums, users_own):
+        notes.warn(f"{name} is no longer in J m-2, as ECMWF gives it. Check that its sign was read rightly.")
     means = sums or [name for name in data if str(name).startswith(("mssh", "mslh", "avg_"))]
     if not means or monthly or raw.durations is not None:
         return replace(raw, data=data)

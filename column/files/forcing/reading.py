@@ -18,6 +18,7 @@ from column.files.forcing.opening import read_raw
 from column.files.forcing.points import place_of
 from column.files.forcing.raw import Raw
 from column.files.forcing.timeline import STAMPS, regularise
+from column.files.forcing.variables import HIGHEST
 from column.units import to_si
 
 
@@ -42,8 +43,8 @@ def read_forcing(
             or WRF, any CF file, or with `columns` any other table.
         fill_gaps: The longest gap to bridge, such as "3 h". Bridged values are marked in `<name>_filled`.
         columns: The file's column and unit for any of our variables, as in {"u_star": "ustar [cm/s]"}.
-            A leading minus reverses the sign. The time may be like "day + hour [%d/%m/%Y %H:%M]", or
-            "none" for a table without times, whose rows then lie along `record`.
+            A leading minus reverses the sign, and "none" leaves a variable unread. The time may be like
+            "day + hour [%d/%m/%Y %H:%M]", or "none" for a table without times, whose rows lie along `record`.
         latitude, longitude: Degrees north and east. They choose the nearest point of a gridded file,
             which otherwise gives a batch of columns.
         wind_height, temperature_height: The heights of the anemometer and the thermometer, for deriving
@@ -56,10 +57,7 @@ def read_forcing(
     if stamps is not None and stamps not in STAMPS:
         raise InputError(f"stamps = {stamps!r} is no place in an interval. {suggest(str(stamps), STAMPS)}")
     longest, mapped, place = gaps.longest_gap(fill_gaps), user_picks(columns), place_of(latitude, longitude)
-    wind_at, temperature_at = (
-        _height("wind_height", wind_height),
-        _height("temperature_height", temperature_height),
-    )
+    wind_at, temperature_at = _height("wind_height", wind_height), _height("temperature_height", temperature_height)
     undated = is_undated(mapped)
     if undated and (longest is not None or stamps):
         raise InputError('columns has time = "none", but fill_gaps and stamps need times. Leave them out.')
@@ -101,6 +99,6 @@ def _height(name: str, value: Any) -> float | None:
     if value is None:
         return None
     metres = to_si(name, value, "m")
-    if metres.ndim or not 0.5 <= metres <= 200:
-        raise InputError(f'{name} = {value!r}: give one height between 0.5 m and 200 m, like "10 m".')
+    if metres.ndim or not 0.5 <= metres <= HIGHEST:
+        raise InputError(f'{name} = {value!r}: give one height between 0.5 m and {HIGHEST:g} m, like "10 m".')
     return float(metres)

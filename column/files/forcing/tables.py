@@ -13,6 +13,7 @@ from column.files.forcing.layouts import TABLE_LAYOUTS, Layout
 from column.files.forcing.names import (
     Pick,
     alternatives,
+    common_picks,
     is_undated,
     known_picks,
     matches,
@@ -31,9 +32,11 @@ from column.files.forcing.weather import from_metar, is_metar
 
 _KNOWN = {
     plain(part)
-    for layout in TABLE_LAYOUTS
-    for text in (*layout.columns.values(), *VARIABLES)
-    for pick in alternatives(text)
+    for picks in (
+        *(alternatives(text) for layout in TABLE_LAYOUTS for text in layout.columns.values()),
+        *map(common_picks, VARIABLES),
+    )
+    for pick in picks
     for part in pick.column.split("+")
 }
 
@@ -44,7 +47,7 @@ def read_table(path: Path, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
     names = table.names
     layout = recognise(names, TABLE_LAYOUTS)
     time, time_at = (mapped["time"], []) if is_undated(mapped) else _time(layout, mapped.get("time"), names)
-    picks = overridden(known_picks(layout, names), mapped, names)
+    picks = overridden(known_picks(layout, names), mapped, names, notes)
     if not picks:
         raise InputError(
             f"none of its columns ({listed(names)}) is a known forcing variable. Say which is which, as in "
@@ -52,6 +55,9 @@ def read_table(path: Path, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
         )
 
     positions = {pick.column: _position(pick.column, names) for group in picks.values() for pick in group}
+    unread = [name for at, name in enumerate(names) if name and name not in positions and at not in time_at]
+    if unread and layout is layouts.TABLE:
+        notes.append(f"Did not read {listed(unread, 12)}; to use any, name it in columns.")
     end_at = time_columns(Pick(layout.ends), names) if layout.ends else []
     station_at = time_columns(Pick("station"), names) if layout is layouts.IEM else []
     cells = table.read(

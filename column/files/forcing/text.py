@@ -74,9 +74,10 @@ class Table:
             splits = [cls(path, lines, at, sign) for sign in SEPARATORS if sign is None or sign in line]
             splits = [table for table in splits if any(table.names)]
             # Spaces separate only where nothing else does, since names may have them too.
-            if by_sign := [table for table in splits if table.separator and score(table.names)]:
-                tables += by_sign
-            elif not any(_mostly_numbers(table.names) for table in splits):
+            by_sign = [table for table in splits if table.separator]
+            if familiar := [table for table in by_sign if score(table.names)]:
+                tables += familiar
+            elif not any(_mostly_numbers(table.names) for table in by_sign or splits):
                 tables += splits
         if not tables:
             empty = not any(map(str.strip, lines))
@@ -89,22 +90,28 @@ class Table:
 
     def read(self, positions: Sequence[int], times: Sequence[int], optional_last: bool = False) -> Cells:
         """The columns at `positions`. The data start at the first row with a date in one of `times`."""
-        names = self.names
+        names, separator, reach = self.names, self.separator, max(positions) + 1
         named = max(at for at, name in enumerate(names) if name) + 1
         heading = [self._split(line) for line in self.lines[: self.header + 1]]
         kept: list[str] = []  # row after row
         numbers: list[int] = []
-        for number, row in self._rows():
-            regular = len(row) == len(names)
-            if not (regular and kept and row[times[0]][:1].isdigit()):
-                row = [cell.strip() for cell in row]
+        lines = islice(enumerate(lines_of(self.path), 1), self.header + 1, None)
+        for number, line in lines:
+            if '"' in line:
+                row = self._unquote(line, number, lines)
+                whole = len(row) == len(names)
+            else:  # wide tables are split no further than needed
+                row = line.split(separator, reach if separator else -1)
+                whole = (line.count(separator) + 1 if separator else len(row)) == len(names)
+            if not (whole and kept and row[times[0]][:1].isdigit()):
+                row = [cell.strip() for cell in (row if '"' in line else line.split(separator))]
                 if not any(row) or row in heading or _is_remark(row, len(names)):
                     continue
                 dated = any(at < len(row) and re.match(r"\d|[A-Za-z]+\W+\d+\W+\d", row[at]) for at in times)
                 if not (kept or dated or _mostly_numbers(row)):
                     heading.append(row)
                     continue
-                if len(row) < named - optional_last or (not regular and any(row[named:])):
+                if len(row) < named - optional_last or (not whole and any(row[named:])):
                     raise InputError(
                         f"line {number} has {len(row)} fields, but the header on line {self.header + 1} has "
                         f"{named}. Mend or delete that line; a separator inside a field needs quotes."
@@ -128,20 +135,13 @@ class Table:
             )
         return units + [""] * len(self.names)
 
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
-        """The rows below the header, each with the number of its line."""
-        lines = islice(enumerate(lines_of(self.path), 1), self.header + 1, None)
-        for number, line in lines:
-            if '"' not in line:
-                yield number, line.split(self.separator)
-                continue
-            # A quoted field may go on in the next lines.
-            texts = (text.strip(" ") + "\n" for _, text in chain([(number, line)], lines))
-            try:
-                row = next(csv.reader(texts, delimiter=self.separator or " ", skipinitialspace=True, strict=True))
-            except csv.Error:
-                raise InputError(f"line {number} has a quotation mark that is out of place. Mend it.") from None
-            yield number, row
+    def _unquote(self, line: str, number: int, following: Iterator[tuple[int, str]]) -> list[str]:
+        """The row that starts with `line`. A quoted field may go on in the following lines."""
+        texts = (text.strip(" ") + "\n" for _, text in chain([(number, line)], following))
+        try:
+            return next(csv.reader(texts, delimiter=self.separator or " ", skipinitialspace=True, strict=True))
+        except csv.Error:
+            raise InputError(f"line {number} has a quotation mark that is out of place. Mend it.") from None
 
     def _split(self, line: str) -> list[str]:
         if '"' not in line or len(line) > csv.field_size_limit():

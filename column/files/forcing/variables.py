@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+HIGHEST = 200.0  # m; the greatest height of an instrument that still tells of the surface
+
 
 class Variable(NamedTuple):
     unit: str
