@@ -93,14 +93,19 @@ def checked(
     *,
     signed: bool = False,
     infinite: bool = False,
+    rows: tuple[int, ...] = (),
 ) -> Values:
-    """What a working copy returned for the heights `z`, on (column, record, height), if it can be used."""
+    """What a working copy returned for the heights `z`, on (column, record, height), if it can be used.
+
+    `rows` is the number of columns and of records that it may span, where the caller knows them.
+    """
     name = type(plugin).__name__
     shapes = [np.shape(z) if z is not None else (1,), *_shapes(plugin)]
     try:
         array = lift(np.asarray(value, dtype=float))
         widest = np.broadcast_shapes((1, 1, 1), *shapes)
         fits = array.ndim == 3 and array.shape[2] in (1, widest[2]) and value is not None
+        fits = fits and all(size in (1, most) for size, most in zip(array.shape, rows, strict=False))
         np.broadcast_shapes(array.shape, widest)
     except (TypeError, ValueError):
         fits = False
@@ -118,9 +123,18 @@ def checked(
     raise InputError(f"{plugin!r} gives a {what} of {number}{height}. Mend it so that this is {wanted}.")
 
 
-def _shapes(plugin: Plugin) -> list[tuple[int, ...]]:
-    arrays = (getattr(plugin, name) for name in plugin.declarations)
-    return [(*array.shape[:2], 1) for array in arrays if isinstance(array, np.ndarray) and array.ndim == 3]
+def extent(plugin: Plugin, z: Values) -> tuple[int, ...]:
+    """The columns and records that a working copy and the heights `z` span together."""
+    return np.broadcast_shapes((1, 1, 1), np.shape(z), *_shapes(plugin))[:2]
+
+
+def _shapes(value: Any) -> list[tuple[int, ...]]:
+    if isinstance(value, Plugin):
+        value = tuple(getattr(value, name) for name in value.declarations)
+    if isinstance(value, tuple):
+        return [shape for item in value for shape in _shapes(item)]
+    array = value.values if isinstance(value, Profile) else value
+    return [(*array.shape[:2], 1)] if isinstance(array, np.ndarray) and array.ndim == 3 else []
 
 
 def settle(settling: Plugin | Measure, block: Block, gaps: bool = False) -> tuple[Values, dict[str, Values]]:

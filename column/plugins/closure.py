@@ -8,7 +8,7 @@ import xarray as xr
 
 from column.errors import InputError
 from column.plugins.base import Plugin
-from column.plugins.binding import call, checked, evaluate, rebind
+from column.plugins.binding import call, checked, evaluate, extent, rebind
 from column.plugins.frame import Index, lift
 from column.units import Values, to_si
 
@@ -58,7 +58,7 @@ class Closure(Plugin):
 
 def diffusivity(closure: Closure, z: Values) -> Values:
     """K from a working copy, checked, with a value for every height."""
-    values = checked(closure, "diffusivity", call(closure, "diffusivity", z), z)
+    values = checked(closure, "diffusivity", call(closure, "diffusivity", z), z, rows=extent(closure, z))
     return np.broadcast_to(values, shape) if values.shape != (shape := np.broadcast(values, z).shape) else values
 
 
@@ -67,7 +67,8 @@ def resistance(closure: Closure, lower: Values, upper: Values) -> Values:
     values = call(closure, "resistance", lower, upper)
     if np.any(empty := lower == upper):
         values = np.where(empty, 0.0, values)
-    return checked(closure, "resistance", values, lower + 0 * upper, infinite=True)
+    z = lower + 0 * upper
+    return checked(closure, "resistance", values, z, infinite=True, rows=extent(closure, z))
 
 
 def _rows(array: Values, columns: Index, records: Index) -> Values:
