@@ -1,10 +1,11 @@
 """Which checks each kind of plugin gets."""
 
 import pickle
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from column.errors import InputError
+from column.errors import ColumnWarning, InputError
 from column.plugins.base import Plugin
 from column.plugins.binding import measures
 from column.plugins.boundary import Boundary
@@ -37,7 +38,9 @@ def check_plugin(plugin: Plugin | type[Plugin], /, **changes: Any) -> Report:
     else:
         for path in (path for path, found in measures(made).items() if "time" in found.dims):
             raise InputError(f"{path} varies in time. Select one time: the checks make their own forcing.")
-        checks = _formula_checks(made, [made, *(variants(made, changes) if isinstance(plugin, type) else ())])
+        others = variants(made, changes) if isinstance(plugin, type) else ()
+        with warnings.catch_warnings(action="ignore", category=ColumnWarning):
+            checks = _formula_checks(made, [made, *(other for other in others if not formulas.refuses(other))])
     findings: dict[str, Finding] = {}
     for name, check in checks.items():
         broken = [first for first in _FOUNDATIONS if first in findings and findings[first].status == "failed"]
@@ -88,7 +91,8 @@ def _pickling(plugin: Plugin) -> str:
 
 def _finding(check: Callable[[], str]) -> Finding:
     try:
-        return Finding("passed", check())
+        with warnings.catch_warnings(action="ignore", category=ColumnWarning):  # of values that nobody asked for
+            return Finding("passed", check())
     except NotChecked as reason:
         return Finding("not checked", str(reason))
     except (Failure, InputError) as error:

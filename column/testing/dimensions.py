@@ -31,7 +31,8 @@ Term = tuple[str, Any, str]
 
 
 def dimension(plugins: Sequence[Plugin]) -> str:
-    right, unknown = [], []
+    right: list[str] = []
+    unknown: dict[str, str] = {}
     for plugin in plugins:
         working = rebind(bind(plugin, Frame(measures(plugin)).whole(), {}), _attach)
         _attach_profiles(working)
@@ -40,10 +41,10 @@ def dimension(plugins: Sequence[Plugin]) -> str:
                 for term in _evaluate(method, terms):
                     right += [] if _nothing(term[1]) else [_judge(*term)]
             except NotChecked as reason:
-                unknown.append(str(reason))
+                unknown.setdefault(method, str(reason))
     found = ", ".join(dict.fromkeys(right))
     if unknown:
-        raise NotChecked("; ".join(dict.fromkeys(unknown)) + (f" (right: {found})" if found else ""))
+        raise NotChecked("; ".join(unknown.values()) + (f" (right: {found})" if found else ""))
     return found or "nothing in it has a dimension"
 
 
@@ -86,9 +87,9 @@ def _formulas(working: Any, plugin: Plugin) -> dict[str, Callable[[], Iterator[T
     def kinks() -> Iterator[Term]:
         return (("kinks", kink, "m") for kink in working.kinks())
 
-    def release() -> Iterator[Term]:
+    def release(tracer: str) -> Iterator[Term]:
         if found := working.release(cells):
-            yield from zip(("jump", "at", "every"), found, ("tracer", "s", "s"), strict=False)
+            yield from zip(("jump", "at", "every"), found, (tracer, "s", "s"), strict=False)
 
     if isinstance(plugin, Closure):
         closed = type(plugin).resistance is not Closure.resistance
@@ -97,7 +98,9 @@ def _formulas(working: Any, plugin: Plugin) -> dict[str, Callable[[], Iterator[T
     if isinstance(plugin, Boundary):
         return {"relation": lambda: _relation(working)} | simple("offset", "m")
     if isinstance(plugin, Process):
-        return simple("source", "tracer / s", cells) | simple("loss_rate", "1/s", cells) | {"release": release}
+        tracer = plugin.tracer() or "tracer"
+        rates = simple("source", f"{tracer} / s", cells) | simple("loss_rate", "1/s", cells)
+        return rates | {"release": lambda: release(tracer)}
     assert isinstance(plugin, Settling)
     return simple("speed", "m/s")
 

@@ -1,9 +1,11 @@
 """What a plugin's methods return, before anything is solved."""
 
 from collections.abc import Sequence
+from traceback import walk_tb
 
 import numpy as np
 
+from column.errors import InputError
 from column.model.operator import Operator
 from column.plugins import closure as closures
 from column.plugins.base import Plugin
@@ -33,6 +35,20 @@ def values(plugins: Sequence[Plugin]) -> str:
         else "finite, of the right sign"
     )
     return wanted + _sets(plugins)
+
+
+def refuses(plugin: Plugin) -> bool:
+    """Whether the plugin's own code raises InputError for its values, as opposed to the model's guards."""
+    try:
+        values([plugin])
+    except Exception as error:
+        origin: BaseException = error
+        while origin.__cause__:
+            origin = origin.__cause__
+        *_, (frame, _) = walk_tb(origin.__traceback__)
+        guard = frame.f_globals.get("__name__", "").startswith(("column.plugins.", "column.model."))
+        return isinstance(origin, InputError) and not guard
+    return False
 
 
 def resistance(plugins: Sequence[Closure]) -> str:
