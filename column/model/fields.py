@@ -107,7 +107,7 @@ class Fields:
 
     @property
     def burden(self) -> Values:
-        return self.state @ self.grid.widths
+        return np.vecdot(self.state, self.grid.widths)
 
     @property
     def emission_flux(self) -> Values:
@@ -127,7 +127,7 @@ class Fields:
 
     def _lost(self, exchange: bool) -> Values:
         rate = self.operator.losses.get(exchange)
-        return 0.0 if rate is None else (rate * self.state) @ self.grid.widths
+        return 0.0 if rate is None else np.vecdot(self.state, rate * self.grid.widths)
 
     @property
     def _bottom_flux(self) -> Values:

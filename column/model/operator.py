@@ -100,7 +100,7 @@ class Operator:
                 raise InputError(f"{process!r} does nothing. Define source, loss_rate or release, of the cells.")
             for sums, what, term in zip((self.sources, self.losses), ("source", "loss rate"), terms, strict=False):
                 if term is not None:
-                    values = checked(process, what, term, z, signed=sums is self.sources)
+                    values = checked(process, what, term, z, signed=sums is self.sources, rows=self.block.shape)
                     sums[process.exchange] = sums.get(process.exchange, np.zeros_like(z)) + values
             if terms[2] is not None:
                 self.releases.append(_checked_release(process, terms[2], z))
@@ -114,7 +114,7 @@ class Operator:
         """The gain of the whole column from exchanges, or else from the other sources."""
         if exchange not in self.sources:
             return np.zeros((1, 1))
-        return self.sources[exchange] @ self.grid.widths
+        return np.vecdot(self.sources[exchange], self.grid.widths)
 
 
 def _checked_release(process: Process, release: Any, z: Values) -> Release:

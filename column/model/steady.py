@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ import xarray as xr
 
 from column.errors import ColumnWarning, InputError
 from column.model.fields import Fields
+from column.model.lazy import defer
 from column.model.operator import Operator
 from column.model.result import Request, check_dimensions, dataset, tracer_unit
 from column.model.scheduling import cut, share_out
@@ -30,11 +32,13 @@ def steady(column: Column, heights: Any, variables: Iterable[str] | None) -> xr.
     frame = Frame(measures(column))
     check_dimensions(frame)
     request = Request.of(column, heights, variables, sums=False)
-    return dataset(column, frame, request, solve(column, frame, request), tracer_unit(column))
+    solver = partial(solve, records=frame.records)
+    arrays = defer(solver, column, frame, request, None) if frame.lazy else solver(column, frame, request)
+    return dataset(column, frame, request, arrays, tracer_unit(column))
 
 
-def solve(column: Column, frame: Frame, request: Request) -> dict[str, Values]:
-    """The requested variables on (batch..., time[, height])."""
+def solve(column: Column, frame: Frame, request: Request, records: int) -> dict[str, Values]:
+    """The requested variables on (batch..., time[, height]). A chunk's `frame` may hold only some of the `records`."""
     arrays = request.allocate(column, frame.columns, frame.records)
     solved, singular = np.zeros((2, frame.columns, frame.records), bool)
 
@@ -52,7 +56,7 @@ def solve(column: Column, frame: Frame, request: Request) -> dict[str, Values]:
     tasks = list(product(*cut(frame.columns, frame.records, column.grid.cells)))
     share_out(work, tasks, len(tasks))
     if not solved.all():
-        _report(frame, singular, solved)
+        _report(frame, singular, solved | (frame.records < records))
         for array in arrays.values():
             array[~solved] = np.nan
     return {name: array.reshape(frame.shape + array.shape[1:]) for name, array in arrays.items()}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from column.errors import InputError
 from column.model.clock import Clock, is_date
 from column.model.fields import VARIABLES, Fields, surface_emission
 from column.model.initial import SUMS, Start, start
+from column.model.lazy import defer
 from column.model.operator import Operator
 from column.model.result import Request, check_dimensions, dataset, tracer_unit
 from column.model.scheduling import cut, share_out
@@ -37,7 +39,8 @@ def run(
     begin, frame, clock = _beginning(column, start(initial, column.grid), request)
     tracer = tracer_unit(column, begin.state)
     line = timeline(frame, clock, begin.now, times)
-    arrays = solve(column, frame, request, line, rtol)
+    solver = partial(solve, line=line, rtol=rtol)
+    arrays = defer(solver, column, frame, request, len(line.outputs)) if frame.lazy else solver(column, frame, request)
     time, records = clock.coordinate(line.outputs), line.records[line.keep]
     return dataset(column, frame, request, arrays, tracer, time, records, start_time=clock.attribute, rtol=rtol)
 
@@ -91,7 +94,7 @@ class _Group:
         self.state = np.empty((len(columns), column.grid.cells))
         self.state[:, None] = block.take(frame.measures["initial"])
         self.sums = np.zeros((len(SUMS), len(columns), 1))
-        self.sums[0, :, 0] = self.state @ column.grid.widths
+        self.sums[0, :, 0] = np.vecdot(self.state, column.grid.widths)
         for total, name in zip(self.sums, SUMS, strict=True):
             if found := frame.measures.get(f"initial.{name}"):
                 total[:, None] = block.take(found)

@@ -54,6 +54,7 @@ class Frame:
         self.records = sizes.pop("time", 1)
         self.dims, self.shape = tuple(sizes), tuple(sizes.values())
         self.columns = prod(self.shape)
+        self.lazy = any(found.lazy for found in measures.values())
 
     def block(self, columns: Index, records: Index) -> Block:
         """Every one of `records` in every one of `columns`."""
