@@ -162,15 +162,18 @@ class CanopyCapture(Process):
     def _on_leaves(self, wind: Values) -> Values:
         usual, b = _LEAVES[self.stand.leaf]
         windward, skyward = PROJECTIONS[self.stand.leaf][self.stand.orientation]
-        stokes = self._stokes(wind, usual if self.stand.leaf_width is None else self.stand.leaf_width)
+        width = usual if self.stand.leaf_width is None else self.stand.leaf_width
+        stokes = self.settling_speed / (GRAVITY * width) * wind
         return windward * wind * (stokes / (stokes + b)) ** 2 + skyward * self.settling_speed
 
     def _on_twigs(self, wind: Values) -> Values:
         """Smooth cylinders that point every way, by Finstad's fit for slow flow. It is zero below St = 0.085."""
         windward, skyward = PROJECTIONS["needle"]["uniform"]
-        log_inertia = np.log(np.maximum(2 * self._stokes(wind, self.stand.twig_diameter), 0.1))
-        efficiency = 1.066 * np.exp(-0.00616 * log_inertia - 1.103 * np.exp(-0.688 * log_inertia)) - 0.028
-        return windward * wind * np.clip(efficiency, 0, 1) + skyward * self.settling_speed
+        inertia = 2 * self.settling_speed / (GRAVITY * self.stand.twig_diameter)
 
-    def _stokes(self, wind: Values, width: Values) -> Values:
-        return self.settling_speed / (GRAVITY * width) * wind
+        def power(exponent: float) -> Values:
+            """Of 2 St. Its two factors are far smaller arrays than their product."""
+            return np.maximum(inertia, 1e-12) ** exponent * np.maximum(wind, 1e-12) ** exponent
+
+        efficiency = 1.066 * power(-0.00616) * np.exp(-1.103 * np.minimum(power(-0.688), 10)) - 0.028
+        return windward * wind * np.clip(efficiency, 0, 1) + skyward * self.settling_speed

@@ -37,7 +37,7 @@ class FogForest(FogDeposition):
         kw_only=True,
         doc="Of the wind and the fog. By default the anemometer's, if known and above the stand, or 1 m above that.",
     )
-    layers: Values = parameter("1", default=40, minimum=1, whole=True, kw_only=True, doc="Within the stand.")
+    layers: Values = parameter("1", default=30, minimum=1, whole=True, kw_only=True, doc="Within the stand.")
 
     def validate(self) -> None:
         super().validate()
