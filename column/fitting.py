@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from inspect import signature
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,7 +51,7 @@ def fit(
 
     problem = _Problem(build, _Data(observed, absolute_error, relative_error), start, variable)
     solution = least_squares(
-        problem.misfit, np.zeros(len(start)), problem.sensitivity, xtol=1e-10, ftol=1e-10, gtol=None, max_nfev=200
+        problem.misfit, np.zeros(len(start)), problem.sensitivity, xtol=1e-8, ftol=1e-8, gtol=None, max_nfev=200
     )
     result = _result(problem, solution.x, solution.fun, solution.jac, solution.success)
     if result.notes:
@@ -128,6 +129,10 @@ class _Problem:
     def __init__(self, build: Callable[..., Column], data: _Data, start: Mapping[str, Any], variable: str) -> None:
         if not isinstance(start, Mapping) or not start:
             raise InputError(f'start = {show(start)}: give a first guess for each parameter, as in {{"z0c": "1 mm"}}.')
+        try:
+            signature(build).bind(**start)
+        except TypeError as error:
+            raise InputError(f"build cannot take start = {show(start)}: {error}. Give both the same names.") from None
         names = [name + suffix for name in start for suffix in _SUFFIXES]
         taken = [*names, *data.observed.dims, *data.observed.coords.keys() - data.observed.dims, *_OTHERS]
         for name in (name for name in names if taken.count(name) > 1):
@@ -217,7 +222,8 @@ def _result(problem: _Problem, x: Values, misfit: Values, sensitivity: Values, c
     freedom = len(misfit) - rank
     variance = float(misfit @ misfit) / freedom if freedom else np.nan
     deviation = np.where(idle | tangled, np.nan, np.sqrt(np.diag(covariance)))
-    correlation = covariance / np.outer(deviation, deviation)
+    signed = deviation * np.sign([one.start for one in problem.unknowns.values()])
+    correlation = covariance / np.outer(signed, signed)
     errors = np.where(idle | tangled, np.inf, deviation * (1 if data.stated else np.sqrt(variance)))
     widths = errors * (ndtri((1 + _CONFIDENCE) / 2) if data.stated else stdtrit(freedom, (1 + _CONFIDENCE) / 2))
 

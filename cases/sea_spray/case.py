@@ -62,7 +62,7 @@ class SeaSpray(Case):
     source_height: Values = parameter("m", default="0.2 m", above=0, forcing=False)
     every: Values = parameter("s", default=None, above=0, forcing=False, doc="Between puffs; steady if not given.")
     amount: str = choice(("mass", "number"), default="mass", doc="The tracer: dry salt, or particles.")
-    bins: int = setting(default=20, doc="How many sizes there are.")
+    bins: Values = parameter("1", default=20, minimum=1, whole=True, forcing=False, doc="How many sizes there are.")
     smallest_dry_diameter: Values = parameter("m", default="0.1 um", above=0, forcing=False)
     largest_dry_diameter: Values = parameter("m", default="10 um", above=0, forcing=False)
     entrainment_velocity: Values = parameter("m/s", default="0 m/s", minimum=0, doc="Of clean air from above.")
@@ -78,6 +78,11 @@ class SeaSpray(Case):
     variables: Any = setting(default=None, doc="The names of those to keep; by default all.")
 
     def validate(self) -> None:
+        for name in ("bins", "smallest_dry_diameter", "largest_dry_diameter", "duration"):
+            if np.ndim(getattr(self, name)):
+                raise InputError(f"{name} has several values. Give one.")
+        if self.smallest_dry_diameter >= self.largest_dry_diameter:
+            raise InputError("smallest_dry_diameter is not below largest_dry_diameter. Move them apart.")
         if self.forcing is not None and self.duration is not None:
             raise InputError("duration is for a run without a forcing. Set start and end to use part of one.")
         if self.forcing is None and not (self.start is None and self.end is None):
@@ -87,7 +92,7 @@ class SeaSpray(Case):
         """Nissanka mixing under a closed lid, over the water of Slinn & Slinn."""
         air, _ = self._weather
         ends = [self.smallest_dry_diameter, self.largest_dry_diameter]
-        bins = SizeBins(dry_diameter=ends, count=self.bins)
+        bins = SizeBins(dry_diameter=ends, count=int(self.bins))
         depth = air["boundary_layer_height"]
         top = max(float(to_si("boundary_layer_height", depth, "m").max()), _top_of(self._initial))
         spray = _SOURCES[self.source](
@@ -143,7 +148,7 @@ class SeaSpray(Case):
 
     def _unforced_times(self) -> Any:
         """Evenly through `duration`, from wherever the run before ended."""
-        duration = _UNFORCED_DURATION if self.duration is None else float(to_si("duration", self.duration, "s").max())
+        duration = _UNFORCED_DURATION if self.duration is None else float(self.duration)
         seconds, before = np.linspace(0, duration, _UNFORCED_OUTPUTS + 1), self._initial
         if isinstance(before, xr.Dataset) and "start_time" in before.attrs and "time" in before.coords:
             last = np.ravel(before.time.values)[-1]

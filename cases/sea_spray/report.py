@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _BUDGET = ("emitted", "deposited", "exported", "burden")
-_NEEDED = {*_BUDGET, "concentration", "budget_residual", "emission_flux", "deposition_flux", "dry_density"}
+_NEEDED = {*_BUDGET, "concentration", "budget_residual", "dry_density"}
 _HEIGHT = 10.0  # m
 _CUTS = {"PM10": "10 um", "PM2.5": "2.5 um", "PM1": "1 um"}
 
@@ -47,9 +47,10 @@ def plot(result: xr.Dataset) -> Figure:
     figure = Figure(figsize=(10, 6.5), layout="constrained")
     (fluxes, profiles), (salt, budget) = figure.subplots(2, 2, width_ratios=(3, 2))
     days, label = _days(result)
-    for name in ("emission", "deposition"):
-        fluxes.plot(days, total_mass(result[f"{name}_flux"], result.dry_density) * 1e9, label=name, linewidth=0.9)
-    fluxes.set(xlabel=label, ylabel="steady flux of dry salt (µg m⁻² s⁻¹)", title="At the surface")
+    for name in ("emitted", "deposited"):
+        mean_flux = np.diff(total_mass(result[name], result.dry_density)) / (86400 * np.diff(days))
+        fluxes.plot((days[1:] + days[:-1]) / 2, mean_flux * 1e9, label=name, linewidth=0.9)
+    fluxes.set(xlabel=label, ylabel="dry salt (µg m⁻² s⁻¹)", title="At the surface")
     for name, values in _particulate_matter(result).items():
         salt.plot(days, values, label=name, linewidth=0.9)
     salt.set(xlabel=label, ylabel="dry salt (µg m⁻³)", title=f"At {float(_near_surface(result).z):.3g} m")
@@ -104,4 +105,4 @@ def _days(result: xr.Dataset) -> tuple[Values, str]:
     if time.dtype.kind not in "MO":
         return time / 86400, "time (days)"
     index = result.indexes["time"]
-    return (index - index[0]).total_seconds() / 86400, f"days since {index[0].strftime('%Y-%m-%d %H:%M')}"
+    return np.asarray((index - index[0]).total_seconds()) / 86400, f"days since {index[0].strftime('%Y-%m-%d %H:%M')}"

@@ -1,0 +1,105 @@
+"""The case sea-spray, on synthetic weather and on a month of a buoy."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from cf import assert_cf
+from real_files import real_file
+
+from cases.sea_spray import SeaSpray
+from column import InputError, along, read_netcdf, total_mass, write_netcdf
+
+SMALL = {"bins": 4, "cells": 16}
+
+
+def synthetic(wind, **more):
+    """Hourly records. Each further variable is (values, unit)."""
+    time = np.datetime64("2024-01-01T00", "s") + np.arange(len(wind)) * np.timedelta64(1, "h")
+    columns = {"wind_speed": (wind, "m/s")} | more
+    return xr.Dataset({name: ("time", x, {"units": unit}) for name, (x, unit) in columns.items()}, {"time": time})
+
+
+def assert_closed(result):
+    gap = result.emitted - result.deposited - result.exported - result.burden
+    assert (abs(gap).max("time") < 1e-10 * result.emitted.isel(time=-1)).all()
+
+
+def test_the_buoys_month_closes_its_budget_in_every_bin():
+    result = SeaSpray(real_file("data/marine/46097h201908qc.txt"), heights="10 m").run()
+    assert dict(result.burden.sizes) == {"diameter": 20, "time": 4465}
+    assert_closed(result)
+    assert (result.concentration >= 0).all()
+    assert "Moved the wind from 4 m to 10 m" in result.notes
+
+
+def test_a_steady_wind_emits_gongs_total_and_makes_a_sound_file(tmp_path):
+    case = SeaSpray(smallest_dry_diameter="0.07 um", largest_dry_diameter="20 um", duration="1 h", **SMALL)
+    write_netcdf(case.run(), tmp_path / "spray.nc")
+    assert_cf(tmp_path / "spray.nc")
+    result = read_netcdf(tmp_path / "spray.nc")
+    assert float(total_mass(result.emitted)[-1]) == pytest.approx(3600 * 8.00e-10 * 0.79875, rel=1e-3)
+    assert (result.diameter.humidity, result.diameter_bounds.shape) == ("dry", (4, 2))
+    assert "u_star='0.3601" in result.closure  # Charnock's at 10 m/s
+    assert any(line.strip().startswith("0.07-0.288") for line in case.summary(result))
+    assert len(case.plot(result).axes) == 4
+
+
+@pytest.mark.parametrize("settings", [{"every": "5 min", "amount": "number"}, {"entrainment_velocity": "5 mm/s"}])
+def test_the_forcing_is_used_and_what_was_done_to_it_is_told(settings):
+    humidity = [0.5, 0.5, 0.5, 0.95, 0.95, 0.95]
+    forcing = synthetic([np.nan, 8, np.nan, 0, 12, 9], relative_humidity=(humidity, "1"))
+    result = SeaSpray(forcing, **SMALL, **settings).run()
+    assert_closed(result)
+    assert (result.settling_speed.isel(time=-1) > 1.5 * result.settling_speed.isel(time=0)).all()
+    for words in ("Trimmed 1", "Bridged", "measured at 10 m", "boundary_layer_height = 600 m"):
+        assert words in result.notes
+    assert "relative_humidity = " not in result.notes
+
+
+def test_a_wind_at_4_m_is_moved_to_10_m():
+    forcing = synthetic([0.36012 / 0.4 * np.log(4 / 1.5e-4)] * 2)
+    forcing.wind_speed.attrs["height"] = "4 m"
+    np.testing.assert_allclose(SeaSpray(forcing, **SMALL).run().processes_0_wind_speed_10m, 10, rtol=1e-4)
+
+
+def test_a_continued_run_equals_the_whole(tmp_path):
+    forcing = synthetic([5.0, 9, 12, 7], boundary_layer_height=([700.0, 500, 400, 600], "m"))
+    for whole, first, second in [
+        ({"forcing": forcing}, {"forcing": forcing, "end": "2024-01-01 01:00"}, {"forcing": forcing[{"time": [2, 3]}]}),
+        ({"duration": "2 h"}, {"duration": "1 h"}, {"duration": "1 h"}),
+    ]:
+        write_netcdf(SeaSpray(**first, **SMALL).run(), tmp_path / "first.nc")
+        end = SeaSpray(**second, initial=tmp_path / "first.nc", **SMALL).run().isel(time=-1)
+        expected = SeaSpray(**whole, **SMALL).run().isel(time=-1)
+        for name in ("emitted", "deposited", "burden"):
+            xr.testing.assert_allclose(end[name], expected[name], rtol=1e-6, atol=0)
+
+
+def test_a_dated_run_goes_on_under_steady_weather():
+    before = SeaSpray(synthetic([5.0, 9]), **SMALL).run()
+    assert SeaSpray(initial=before, duration="3 h", **SMALL).run().time[-1] == np.datetime64("2024-01-01T05")
+
+
+def test_a_batch_of_winds_gets_the_usual_summary():
+    case = SeaSpray(wind_speed_10m=along("wind", ["5 m/s", "10 m/s"]), duration="1 h", **SMALL)
+    result = case.run()
+    emitted = result.emitted.isel(time=-1)
+    np.testing.assert_allclose(emitted.isel(wind=1) / emitted.isel(wind=0), 2**3.41)
+    assert "8 columns" in case.summary(result)[0]
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"forcing": synthetic([5.0, np.nan, np.nan, 5]), "fill_gaps": "1 h"}, "longer fill_gaps"),
+        ({"forcing": synthetic([5.0, 5]).rename(wind_speed="u_star")}, "no wind_speed"),
+        ({"forcing": synthetic([5.0])}, "one usable record"),
+        ({"forcing": synthetic([5.0, 5]), "wind_speed_10m": "3 m/s"}, "one of the two"),
+        ({"forcing": synthetic([5.0, 5]), "duration": "1 h"}, "start and end"),
+        ({"smallest_dry_diameter": "20 um"}, "smallest_dry_diameter"),
+        ({"bins": 0}, "bins = 0"),
+    ],
+)
+def test_mistakes_name_their_mend(settings, words):
+    with pytest.raises(InputError, match=words):
+        SeaSpray(**settings).run()
