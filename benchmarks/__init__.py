@@ -1,0 +1,1 @@
+"""Speed against other solvers, and scale. `python -m benchmarks` prints the tables of docs/performance.md."""

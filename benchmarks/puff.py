@@ -1,0 +1,57 @@
+"""Hoppel and Caffrey's case 7 on 200 cells, at four times, to within 1e-3 of each profile's peak."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from benchmarks import peers
+from benchmarks.timing import Row, cheapest, seconds
+from boundary import Fallout, InversionCap
+from cases.hoppel2007 import case_7
+from closures import Log
+from column import Column, Grid, Puff
+
+TIMES = np.array([20.0, 200.0, 1800.0, 10800.0])
+TOLERANCE = 1e-3
+GRID = Grid.clustered("100 m", 200, through="0.2 m")
+
+
+def ours(times: Any = ("20 s", "200 s", "30 min", "3 h")) -> xr.Dataset:
+    puff = Puff("1 / m^2", "0.2 m")
+    return Column(GRID, Log("0.4 m/s"), "1.25 cm/s", bottom=Fallout(), top=InversionCap(), processes=[puff]).run(times)
+
+
+def table() -> Iterator[Row]:
+    z, time = xr.DataArray(GRID.centres, dims="z"), xr.DataArray(TIMES, dims="time")
+    exact = case_7(z.assign_attrs(units="m"), time.assign_attrs(units="s")).concentration.values
+
+    def error(states: peers.Array) -> float:
+        return float((np.abs(states - exact).max(axis=1) / exact.max(axis=1)).max())
+
+    start, above = np.zeros(GRID.cells), np.searchsorted(GRID.centres, 0.2)
+    share = np.interp(0.2, GRID.centres[above - 1 : above + 1], [0, 1])
+    start[above - 1 : above + 1] = [1 - share, share] / GRID.widths[above - 1 : above + 1]
+    problem = peers.Problem(GRID.faces, 0.16, 0.0125, start)
+
+    def stepped(peer: Callable[..., peers.Array], graded: bool) -> Callable[[int], peers.Array]:
+        return lambda count: peer(problem, peers.steps(TIMES, count // len(TIMES), graded))
+
+    rtols, counts = 10 ** -np.arange(1, 8, 0.25), [4 * round(2 ** (i / 4)) for i in range(8, 60)]
+    solvers: dict[str, tuple[Callable[[Any], peers.Array], Any, str]] = {
+        "SciPy LSODA, banded Jacobian": (partial(peers.lsoda, problem, TIMES), rtols, "rtol {:.0e}"),
+        "SciPy BDF, sparse Jacobian": (partial(peers.bdf, problem, TIMES), rtols, "rtol {:.0e}"),
+        "climlab, even steps": (stepped(peers.climlab, False), counts, "{} steps"),
+        "climlab, graded steps": (stepped(peers.climlab, True), counts, "{} steps"),
+        "FiPy, Crank-Nicolson, even steps": (stepped(peers.fipy, False), counts, "{} steps"),
+        "FiPy, Crank-Nicolson, graded steps": (stepped(peers.fipy, True), counts, "{} steps"),
+    }
+    yield "solver", "setting", "error", "time", "against ours"
+    own = seconds(ours)
+    yield "aerocolumn", "default", f"{error(ours().concentration.values):.1e}", f"{own * 1e3:.2f} ms", "1"
+    for name, (solve, settings, label) in solvers.items():
+        setting, found = cheapest(settings, lambda one, solve=solve: error(solve(one)), TOLERANCE)
+        taken = seconds(partial(solve, setting))
+        yield name, label.format(setting), f"{found:.1e}", f"{taken * 1e3:,.1f} ms", f"{taken / own:,.1f}"
