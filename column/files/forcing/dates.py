@@ -58,7 +58,7 @@ class TimeColumns:
 
     def _texts(self) -> list[str]:
         rows = zip(*(map(str.strip, cells) for cells in self.cells), strict=True)
-        return list(map(tidy, map(" ".join, rows)))
+        return list(map(tidy, map(" ".join, rows) if len(self.cells) > 1 else self.cells[0]))
 
     def _numbers(self, keys: Sequence[str]) -> pd.DataFrame:
         labels = [f"{name} ({key})" for name, key in zip(self.names, keys, strict=True)]
@@ -103,19 +103,22 @@ class TimeColumns:
         return times.dt.tz_localize(None)
 
     def _as_written(self, notes: Notes) -> pd.Series:
-        days, clocks = zip(*map(_cut, self._texts()), strict=True)
-        readings = {clock: _read_clock(clock) for clock in set(clocks)}
-        seconds, zoned = zip(*map(readings.__getitem__, clocks), strict=True)
-        dates = self._dates(days)
-        if any(zoned) and dates.notna().all():
-            if not all(zoned):
+        """Dates and times of day recur so often that each distinct one is read only once."""
+        texts = [_in_digits(text) if "+" in text else text for text in self._texts()]
+        cuts = list(map(_clock_start, texts))
+        dates = self._dates([text[:at] for text, at in zip(texts, cuts, strict=True)])
+        index, clocks = pd.factorize(np.array([text[at:] for text, at in zip(texts, cuts, strict=True)], object))
+        seconds, zoned = np.array(list(map(_read_clock, clocks)))[index].T
+        if zoned.any() and dates.notna().all() and np.isfinite(seconds).all():
+            if not zoned.all():
                 raise InputError(
-                    f"line {self.lines[zoned.index(False)]} has a time without a zone, but line "
-                    f"{self.lines[zoned.index(True)]} has one with a zone. Write them all alike."
+                    f"line {self.lines[zoned.argmin()]} has a time without a zone, but line "
+                    f"{self.lines[zoned.argmax()]} has one with a zone. Write them all alike."
                 )
             notes.append("The file's times state their zone, and are converted to UTC.")
-        complete = np.all([list(map(bool, map(str.strip, cells))) for cells in self.cells], axis=0)
-        return _after(dates, pd.Series(seconds).where(complete))
+        for cells in self.cells[1:]:  # an empty time of day is not midnight
+            seconds[[not cell.strip() for cell in cells]] = np.nan
+        return _after(dates, pd.Series(seconds))
 
     def _dates(self, texts: Sequence[str]) -> pd.Series:
         """The dates under the one order of day, month and year that fits them all, or else fits most."""
@@ -144,14 +147,16 @@ class TimeColumns:
         return best[index].reset_index(drop=True)
 
 
-def _cut(text: str) -> tuple[str, str]:
-    """A stamp's date and its time of day. Both recur so often that each is read only once."""
+def _in_digits(text: str) -> str:
+    """Undo a spreadsheet's 2.02401311230e+11. Where it has rounded the day away, no date is left."""
+    return f"{float(text):.0f}" if re.fullmatch(r"\d\.\d+[eE]\+\d+", text) else text
+
+
+def _clock_start(text: str) -> int:
+    """Where the time of day starts in a stamp."""
     if (colon := text.find(":")) > 1:
-        at = colon - 1 - text[colon - 2].isdigit()
-        return text[:at], text[at:]
-    if "+" in text and re.fullmatch(r"\d\.\d+[eE]\+\d+", text):  # a spreadsheet's 2.02401311230e+11
-        text = f"{float(text):.0f}"
-    return (text[:8], text[8:]) if text[:8].isdigit() else (text, "")
+        return colon - 1 - text[colon - 2].isdigit()
+    return 8 if text[:8].isdigit() else len(text)
 
 
 def _read_clock(text: str) -> tuple[float, bool]:
