@@ -72,7 +72,7 @@ class SeaSpray(Case):
     )
     start: Any = setting(default=None, doc="The first date of the forcing to use, such as 2019-08-10.")
     end: Any = setting(default=None, doc="The last.")
-    cells: int = setting(default=40, doc="How many the grid has.")
+    cells: int = setting(default=50, doc="How many the grid has.")
     initial: Any = setting(default=0, doc="An earlier result or its file, to go on from. By default clean air.")
     heights: Any = setting(default=None, doc="Where to give the profiles, in place of the cells.")
     variables: Any = setting(default=None, doc="The names of those to keep; by default all.")
@@ -104,7 +104,7 @@ class SeaSpray(Case):
             amount=self.amount,
         )
         return Column(
-            grid=Grid.stretched(top=f"{top} m", cells=self.cells, first="2 cm", through=self.source_height),
+            grid=Grid.clustered(top=f"{top} m", cells=self.cells, through=self.source_height),
             closure=Nissanka(air["u_star"], depth, air["obukhov_length"]),
             settling=SeaSalt(
                 dry_diameter=bins.diameter,

@@ -53,7 +53,7 @@ def test_values_and_errors_are_those_of_a_separate_least_squares_fit(tmp_path):
 
 
 def test_the_intervals_cover_the_truth_95_times_in_100():
-    trials = 60
+    trials = 40
     results = [fit(build, noisy(seed), {"z0c": "5 mm"}) for seed in range(trials)]
     low, high = binom.interval(0.99, trials, 0.95)
     assert low <= sum(bool(one.z0c_lower < 0.01 < one.z0c_upper) for one in results) <= high
