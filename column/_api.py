@@ -26,6 +26,8 @@ from column.processes import DistributedSource, Entrainment, Puff, Sink, Source
 from column.sizes import SizeBins, as_mass, as_number, particulate_matter, total_mass, total_number
 from column.spray import Gong2003, Grythe2014, Monahan1986
 from column.units import Values, along, to_si, with_units
+from column.validation.convergence import Convergence
+from column.validation.running import validate
 
 __all__ = [
     "FROM_COLUMN",
@@ -36,6 +38,7 @@ __all__ = [
     "Closure",
     "Column",
     "ColumnWarning",
+    "Convergence",
     "DistributedSource",
     "Entrainment",
     "Gong2003",
@@ -84,6 +87,7 @@ __all__ = [
     "to_si",
     "total_mass",
     "total_number",
+    "validate",
     "with_units",
     "write_netcdf",
     "write_zarr",
