@@ -2,6 +2,8 @@
 # up to date whenever pyproject.toml changes.
 PYTHON ?= python3
 BIN := .venv/bin
+# uv installs no bytecode, so Python must be free to keep it: otherwise each start compiles pandas anew.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench
 

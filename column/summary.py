@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 
 from column.files.forcing.notes import counted
-from column.model.fields import VARIABLES
 from column.units.measures import label
 
 _HEIGHTS = ("z", "z_face")
@@ -36,6 +35,8 @@ def batch_dimensions(array: xr.DataArray) -> list[str]:
 
 def main_variables(result: xr.Dataset) -> list[str]:
     """The model's own variables in their usual order, or else whatever numbers there are."""
+    from column.model.fields import VARIABLES
+
     own = [name for name in VARIABLES if name in result.data_vars]
     return own or [str(name) for name, array in result.data_vars.items() if array.dtype.kind == "f"]
 

@@ -3,32 +3,40 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from time import monotonic
+from threading import Event, Thread
 
 import click
 
 from column.model.scheduling import reporting
 
-#: Seconds before the first report.
-PATIENCE = 2.0
+#: Seconds before the first report, and between two looks.
+PATIENCE, INTERVAL = 3.0, 0.2
 
 
 @contextmanager
 def progress() -> Iterator[None]:
     """A terminal gets one line that is rewritten and then cleared. A log gets a line for each tenth."""
-    terminal, began, shown = sys.stderr.isatty(), monotonic(), None
-    steps = 100 if terminal else 10
+    terminal, finished, done = sys.stderr.isatty(), Event(), 0.0
 
-    def report(share: float) -> None:
-        nonlocal shown
-        step = int(share * steps)
-        if monotonic() - began >= PATIENCE and step != shown and (share < 1 or shown is not None):
-            click.echo(("\r" if terminal else "") + f"Solving: {share:4.0%}", err=True, nl=not terminal)
-            shown = step
+    def note(share: float) -> None:
+        nonlocal done
+        done = share
 
+    def watch() -> None:
+        shown, wait, steps = "", PATIENCE, 100 if terminal else 10
+        while not finished.wait(wait):
+            line = f"Solving: {int(done * steps) / steps:.0%}" if done else "Solving (a first run compiles the solver)"
+            if line != shown:
+                click.echo(f"\r{line:{len(shown) or 1}}" if terminal else line, err=True, nl=not terminal)
+            shown, wait = line, INTERVAL
+        if terminal and shown:
+            click.echo(f"\r{' ' * len(shown)}\r", err=True, nl=False)
+
+    watcher = Thread(target=watch, daemon=True)
+    watcher.start()
     try:
-        with reporting(report):
+        with reporting(note):
             yield
     finally:
-        if terminal and shown is not None:
-            click.echo(f"\r{'':13}\r", err=True, nl=False)
+        finished.set()
+        watcher.join()

@@ -36,13 +36,17 @@ def where(array: xr.DataArray, index: Mapping[str, Any]) -> str:
     return ", ".join(word if dim == "time" else f"{dim} = {word}" for dim, word in words.items())
 
 
-def logarithmic(values: Values) -> tuple[float, float] | None:
-    """Limits for a logarithmic scale, if the values are not negative and span two decades or more."""
+def logarithmic(values: Values, tail: float = 0) -> tuple[float, float] | None:
+    """Limits for a logarithmic scale, if the values are not negative and span two decades or more.
+
+    The scale leaves out the lowest values, up to the share `tail`, as long as it keeps two decades.
+    """
     values = np.asarray(values)[np.isfinite(values)]
     positive = values[values > 0]
     if not positive.size or values.min() < -1e-6 * positive.max() or positive.max() < 100 * positive.min():
         return None
-    return max(positive.min(), positive.max() / 10**_DECADES), positive.max()
+    high = positive.max()
+    return np.clip(np.quantile(positive, tail), high / 10**_DECADES, high / 100), high
 
 
 def height_axis(axes: Axes, z: Values) -> None:

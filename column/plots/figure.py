@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 Panel = tuple[Callable[["Axes"], None], str]
 
 _MOST_LINES = 6
+_LEADING = ("concentration", "burden", "deposition_flux", "deposited", "emitted")
 _CURTAIN = 8  # times that it takes to fill one
 #: Variables that share a panel, by its label.
 _GROUPS = {
@@ -60,14 +61,19 @@ def plot(result: xr.Dataset) -> Figure:
 
 
 def _draw(grid: Any, chosen: list[Panel]) -> Sequence[Axes]:
+    keys = []
     for axes, (draw, title) in zip(grid.flat, chosen, strict=True):
         draw(axes)
+        key = axes.get_legend_handles_labels()[1]
+        if key and key in keys:
+            axes.get_legend().remove()
+        keys.append(key)
         axes.set_title(title, fontsize="medium", loc="right")
     return grid.flat
 
 
 def _over_time(result: xr.Dataset) -> Iterator[Panel]:
-    names = [name for name in main_variables(result) if "time" in result[name].dims]
+    names = [name for name in _telling(result) if "time" in result[name].dims]
     tall = next((result[name] for name in names if _height(result[name])), None)
     if tall is not None and result.sizes["time"] >= _CURTAIN:
         if tall.sizes[_height(tall)] <= _MOST_LINES:
@@ -75,7 +81,7 @@ def _over_time(result: xr.Dataset) -> Iterator[Panel]:
         else:
             yield _curtain(result, tall)
     flat = [name for name in names if not _height(result[name])]
-    for title, group in [*_grouped(flat, ("concentration", "burden", "deposition_flux", "emitted"))][:3]:
+    for title, group in [*_grouped(flat, _LEADING)][:3]:
         yield _panel(panels.series, result, group, "time", title)
 
 
@@ -89,18 +95,24 @@ def _curtain(result: xr.Dataset, array: xr.DataArray) -> Panel:
 
 
 def _over_height(result: xr.Dataset) -> Iterator[Panel]:
-    names = [name for name in main_variables(result) if _height(result[name])]
+    names = [name for name in _telling(result) if _height(result[name])]
     order = ("concentration", "diffusivity") if "time" in result.dims else ("concentration", "flux", "diffusivity")
     for title, group in _grouped(names, order):
         yield _panel(panels.profiles, result, group, _height(result[group[0]]), title)
 
 
 def _over_batch(result: xr.Dataset) -> Iterator[Panel]:
-    for title, group in _grouped(main_variables(result), ("concentration", "burden", "deposition_flux", "emitted")):
-        if dims := result[group[0]].dims:
-            yield _panel(panels.series, result, group, str(max(dims, key=result.sizes.__getitem__)), title)
-        else:
-            yield partial(panels.bars, lines={name: result[name] for name in group}, name=title), ""
+    names = [name for name in _telling(result) if result[name].dims]
+    for title, group in _grouped(names, _LEADING):
+        yield _panel(panels.series, result, group, str(max(result[group[0]].dims, key=result.sizes.__getitem__)), title)
+    if not names:
+        yield partial(panels.table, numbers=[result[name] for name in main_variables(result)]), ""
+
+
+def _telling(result: xr.Dataset) -> list[str]:
+    """The main variables, without those that are zero throughout or that only repeat an input."""
+    names = main_variables(result)
+    return [name for name in names if name != "settling_speed" and result[name].fillna(0).any()] or names
 
 
 def _grouped(names: list[str], first: tuple[str, ...]) -> Iterator[tuple[str, list[str]]]:
@@ -116,16 +128,14 @@ def _panel(draw: Callable[..., None], result: xr.Dataset, names: list[str], alon
     """A line for each of a few columns, times or heights; or, where there is one of those, for each variable."""
     array, fixed = result[names[0]], {}
     if along != "time" and "time" in array.dims and batch_dimensions(array):
-        fixed = {"time": _valid_times(array)[-1]}
+        fixed = {"time": _valid_times(result)[-1]}
     others = [str(dim) for dim in array.dims if dim != along and dim not in fixed]
     if not others:
-        shown = [name for name in names if result[name].any()] or names[:1]
-        lines = {name.replace("_", " "): result[name].compute() for name in shown}
-        return (
-            partial(draw, lines=lines, name=title) if len(lines) > 1 else partial(draw, lines={"": result[shown[0]]})
-        ), ""
+        if len(names) == 1:
+            return partial(draw, lines={"": array.compute()}), ""
+        return partial(draw, lines={name.replace("_", " "): result[name].compute() for name in names}, name=title), ""
     shape = [array.sizes[dim] for dim in others]
-    places = _valid_times(array) if others == ["time"] else np.arange(prod(shape))
+    places = _valid_times(result) if others == ["time"] else np.arange(prod(shape))
     picks = places[np.linspace(0, len(places) - 1, min(len(places), _MOST_LINES)).round().astype(int)]
     indices = [dict(zip(others, np.unravel_index(pick, shape), strict=True)) for pick in picks]
     lines = {where(array, index): array.isel(index | fixed).compute() for index in indices}
@@ -133,8 +143,9 @@ def _panel(draw: Callable[..., None], result: xr.Dataset, names: list[str], alon
     return partial(draw, lines=lines), ", ".join(filter(None, [where(array, fixed), count]))
 
 
-def _valid_times(array: xr.DataArray) -> Any:
+def _valid_times(result: xr.Dataset) -> Any:
     """Where there is something to see: neither a gap nor the empty air that a run starts with."""
+    array = next(result[name] for name in main_variables(result) if "time" in result[name].dims)
     valid = (array.fillna(0) != 0).any([dim for dim in array.dims if dim != "time"]).values
     return np.flatnonzero(valid | ~valid.any())
 

@@ -26,8 +26,8 @@ def profiles(axes: Axes, lines: Lines, name: str = "") -> None:
         z = line[line.dims[0]].values
         axes.plot(line.values, z, label=text, marker="o" if len(z) <= _FEW else "", markersize=3)
     height_axis(axes, z)
-    if limits := logarithmic(np.concatenate([line.values for line in lines.values()])):
-        axes.set_xscale("log", nonpositive="mask")
+    if limits := logarithmic(np.concatenate([line.values for line in lines.values()]), tail=0.02):
+        axes.set_xscale("log", nonpositive="clip")
         axes.set_xlim(limits[0] / 1.5, limits[1] * 1.5)
     else:
         axes.ticklabel_format(axis="x", scilimits=(-2, 4), useOffset=False)
@@ -49,11 +49,10 @@ def series(axes: Axes, lines: Lines, name: str = "") -> None:
     _finish(axes, lines)
 
 
-def bars(axes: Axes, lines: Lines, name: str = "") -> None:
-    """Single numbers of one unit."""
-    axes.bar_label(axes.barh([*lines], [float(line) for line in lines.values()]), fmt="%.4g", padding=3)
-    axes.margins(x=0.3)
-    axes.set_xlabel(titled(next(iter(lines.values())), name))
+def table(axes: Axes, numbers: list[xr.DataArray]) -> None:
+    """Single numbers, which no curve would show better."""
+    axes.set_axis_off()
+    axes.text(0, 0.5, "\n".join(f"{titled(one)}: {float(one):.4g}" for one in numbers), va="center", linespacing=1.8)
 
 
 def curtain(axes: Axes, array: xr.DataArray, bounds: Values | None, depth: xr.DataArray | None) -> None:
@@ -65,13 +64,15 @@ def curtain(axes: Axes, array: xr.DataArray, bounds: Values | None, depth: xr.Da
     array = array.isel(shown).transpose(height, "time").sortby(height)
     x, z, values = time_axis(axes, array.time), array[height].values, array.values
     edges = _edges(z) if bounds is None else np.union1d(bounds[:, 0], bounds.max())
-    limits = logarithmic(values)
+    limits = logarithmic(values, tail=0.1)
     mesh = axes.pcolormesh(
         _edges(x), edges, np.maximum(values, limits[0]) if limits else values,
         norm=LogNorm(*limits) if limits else None, rasterized=True,
     )  # fmt: skip
     colours = axes.inset_axes((1.015, 0, 0.02, 1))
     axes.figure.colorbar(mesh, cax=colours, label=titled(array), extend="min" if limits else "neither")
+    if not limits:
+        colours.ticklabel_format(axis="y", scilimits=(-2, 4), useOffset=False)
     height_axis(axes, z)
     if depth is not None:
         axes.plot(x, depth.isel(shown), color="white", linewidth=0.7, label="boundary-layer height", scaley=False)
