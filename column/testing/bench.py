@@ -1,18 +1,20 @@
 """The column in which a closure, a boundary, a process or a settling law is tried."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
+from column.errors import InputError
 from column.grid import Grid
 from column.model.column import Column
+from column.model.initial import SUMS
+from column.model.operator import Operator
 from column.model.result import tracer_unit
 from column.plugins.base import Plugin
 from column.plugins.binding import measures
 from column.plugins.boundary import Boundary, Relation
 from column.plugins.closure import Closure
 from column.plugins.declarations import parameter
+from column.plugins.frame import Frame
 from column.plugins.process import Process
 from column.units import Values, along
 
@@ -29,6 +31,9 @@ class NeutralAir(Closure):
 
     def diffusivity(self, z: Values) -> Values:
         return 0.4 * self.u_star * (z + self.z0)
+
+    def resistance(self, lower: Values, upper: Values) -> Values:
+        return np.log1p((upper - lower) / (lower + self.z0)) / (0.4 * self.u_star)
 
 
 class Ground(Boundary):
@@ -63,6 +68,11 @@ def empty(cells: Grid) -> Column:
 def places(plugin: Plugin) -> tuple[str, ...]:
     """The parameters of a column that `plugin` can be."""
     if isinstance(plugin, Boundary):
+        if plugin.ends is Boundary.ends:  # a surface that does not say so is still a surface
+            try:
+                evaluate(empty(grid(plugin, 4)).replace(top=plugin))
+            except InputError:
+                return ("bottom",)
         return tuple(plugin.ends)
     return ("closure" if isinstance(plugin, Closure) else "processes" if isinstance(plugin, Process) else "settling",)
 
@@ -72,6 +82,11 @@ def columns(plugin: Plugin, cells: Grid) -> list[Column]:
     return [empty(cells).replace(**{place: plugin}) for place in places(plugin)]
 
 
+def evaluate(column: Column) -> None:
+    """Call every plugin in `column` as a solve would, under the model's guards."""
+    Operator(column, Frame(measures(column)).whole())
+
+
 def run(column: Column, like: Column | None = None) -> xr.Dataset:
     """An hour from clean air, which shows sources, and from a laden layer, which shows everything else.
 
@@ -79,6 +94,6 @@ def run(column: Column, like: Column | None = None) -> xr.Dataset:
     """
     faces, scale = column.grid.faces, 100.0
     laden = -scale * np.diff(np.exp(-faces / scale)) / column.grid.widths
-    attrs: dict[str, Any] = {"units": str(tracer_unit(like or column))}
+    attrs = {"units": str(tracer_unit(like or column))}
     initial = xr.DataArray([0 * laden, laden], dims=("_start", "z"), attrs=attrs)
-    return column.run(TIMES, initial=initial, rtol=RTOL)
+    return column.run(TIMES, initial=initial, rtol=RTOL, variables=["concentration", *SUMS])

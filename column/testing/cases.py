@@ -58,6 +58,6 @@ class Trial:
             whole_cells = "z_bounds" in result.variables
             if whole_cells and result.sizes["z"] != grid.cells:
                 raise NotChecked("solve does not keep the grid that it is given")
-            values = runs.amounts_below(result, cells) if whole_cells else result.concentration
-            peak = abs(values).max([dim for dim in ("time", "z") if dim in values.dims])
-            yield runs.Level(grid.cells, values, max(result.attrs.get("rtol", 0), _NEGLIGIBLE) * peak)
+            values = runs.amounts_below(result, cells) if whole_cells else result.variables["concentration"]
+            noise = max(result.attrs.get("rtol", 0), _NEGLIGIBLE) * runs.largest(values, "time", "z")
+            yield runs.Level(grid.cells, values, noise)

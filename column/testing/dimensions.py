@@ -109,7 +109,7 @@ def _relation(boundary: Boundary) -> Iterator[Term]:
     """A relation may be scaled at will, so its terms are compared with the first. A bare ±1 has no unit."""
     relation = boundary.relation(_quantity(0.01, "m/s"))
     units = {"concentration": "1", "flux": "s/m", "equals": "tracer"}
-    terms = {name: term for name, term in zip(units, relation, strict=False) if not _nothing(term)}
+    terms: dict[str, Any] = {name: term for name, term in zip(units, relation, strict=False) if not _nothing(term)}
     for name, term in terms.items():
         if not hasattr(term, "units") and np.all(np.abs(term) == 1):
             terms[name] = _quantity(term, "1")
@@ -173,5 +173,5 @@ class _Cells(Cells):
         return self.between(height, height)
 
     def between(self, lower: Values, upper: Values) -> Values:
-        plain = Cells(*map(_metres, (self.faces, self.z, self.widths)))
+        plain = Cells(_metres(self.faces), _metres(self.z), _metres(self.widths))
         return _quantity(plain.between(_metres(lower), _metres(upper)), "1/m")

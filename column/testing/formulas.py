@@ -6,12 +6,12 @@ from traceback import walk_tb
 import numpy as np
 
 from column.errors import InputError
-from column.model.operator import Operator
 from column.plugins import closure as closures
 from column.plugins.base import Plugin
 from column.plugins.binding import bind, call, measures
+from column.plugins.boundary import Boundary
 from column.plugins.closure import Closure
-from column.plugins.frame import Frame, first, lift
+from column.plugins.frame import Frame, Index, first, lift
 from column.testing import bench
 from column.testing.report import Failure
 from column.units import Values
@@ -19,6 +19,7 @@ from column.units import Values
 _TOP = 3000.0
 _EDGES = np.geomspace(0.01, _TOP, 80)
 _TOLERANCE = 1e-6
+_DEEPEST = 40
 
 
 def values(plugins: Sequence[Plugin]) -> str:
@@ -28,13 +29,12 @@ def values(plugins: Sequence[Plugin]) -> str:
             closures.diffusivity(_working(plugin), lift(np.append(0, np.geomspace(1e-4, _TOP, 4000))))
             continue
         for column in bench.columns(plugin, bench.grid(plugin, 16)):
-            Operator(column, Frame(measures(column)).whole())
-    wanted = (
-        "K is finite and not negative from 0 to 3 km"
-        if isinstance(plugins[0], Closure)
-        else "finite, of the right sign"
-    )
-    return wanted + _sets(plugins)
+            bench.evaluate(column)
+    if isinstance(plugin, Closure):
+        return f"K is finite and not negative from 0 to 3 km{_sets(plugins)}"
+    if isinstance(plugin, Boundary) and bench.places(plugin) != tuple(plugin.ends):
+        return f'finite, of the right sign at the bottom only{_sets(plugins)}; declare ends = ("bottom",)'
+    return f"finite, of the right sign{_sets(plugins)}"
 
 
 def refuses(plugin: Plugin) -> bool:
@@ -89,7 +89,7 @@ def _resistance_error(plugin: Closure, closed: bool) -> float:
         exact = np.lib.stride_tricks.sliding_window_view(pieces, span, axis=2).sum(axis=3)
         found = closures.resistance(closure, lift(lower.copy()), lift(upper.copy()))
         with np.errstate(invalid="ignore"):
-            error = np.where(found == exact, 0.0, np.abs(found / exact - 1))
+            error = np.where((found == exact) | np.isnan(exact), 0.0, np.abs(found / exact - 1))
         if (wrong := ~(error <= _TOLERANCE)).any():
             mend = "Mend resistance, or leave it out." if closed else "Name the edges of thin layers in kinks()."
             raise Failure(
@@ -101,13 +101,16 @@ def _resistance_error(plugin: Closure, closed: bool) -> float:
 
 
 def _simpson(closure: Closure, edges: Values) -> Values:
-    """∫ dz / K between each two edges, by adaptive Simpson's rule, which shares no code with the model's rule."""
+    """∫ dz / K between each two edges, by adaptive Simpson's rule, which shares no code with the model's rule.
+
+    It is NaN where the rule does not settle, as around a single height at which K vanishes.
+    """
     nodes = np.interp(np.arange(32 * (len(edges) - 1) + 1) / 32, np.arange(len(edges)), edges)
     kinks = np.concatenate([[], *(np.ravel(kink) for kink in call(closure, "kinks"))])
     nodes = np.union1d(nodes, kinks[(edges[0] < kinks) & (kinks < edges[-1])])
     lower, width = nodes[:-1], np.diff(nodes)
     owner, total = np.searchsorted(edges, lower, side="right") - 1, np.zeros(1)
-    for depth in range(41):
+    for depth in range(_DEEPEST + 1):
         z = lift(np.ravel(lower[:, None] + width[:, None] * np.linspace(0, 1, 5)))
         with np.errstate(all="ignore"):
             f = 1 / np.abs(closures.diffusivity(closure, z))
@@ -115,7 +118,8 @@ def _simpson(closure: Closure, edges: Values) -> Values:
             fine = (f * [1, 4, 2, 4, 1]).sum(axis=3) * width / 12
             error = np.abs((f * [1, -4, 6, -4, 1]).sum(axis=3)) * width / 12
             rough = (error > 1e-10 * (total + _by_owner(fine, owner, edges))[..., owner]).any(axis=(0, 1))
-        rough &= depth < 40 and len(lower) < 200_000
+        if depth == _DEEPEST or len(lower) > 200_000:
+            return total + _by_owner(np.where(rough, np.nan, fine), owner, edges)
         total = total + _by_owner(fine[..., ~rough], owner[~rough], edges)
         if not rough.any():
             break
@@ -124,7 +128,7 @@ def _simpson(closure: Closure, edges: Values) -> Values:
     return total
 
 
-def _by_owner(parts: Values, owner: Values, edges: Values) -> Values:
+def _by_owner(parts: Values, owner: Index, edges: Values) -> Values:
     sums = np.zeros((*parts.shape[:2], len(edges) - 1))
-    np.add.at(sums, (..., owner), parts)
+    np.add.at(sums.T, owner, parts.T)
     return sums

@@ -1,14 +1,16 @@
 """Checks that solve a column with the plugin in it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from column.errors import InputError
+from column.model.initial import SUMS
 from column.plugins.base import Plugin, walk
 from column.plugins.checks import BUDGET_TOLERANCE
 from column.plugins.closure import Closure
@@ -20,7 +22,6 @@ from column.testing.typical import typical
 from column.units import Measure
 
 _CELLS = (16, 64, 256, 1024)
-_SUMS = ("emitted", "deposited", "exported", "removed")
 _FLUXES = ("emission_flux", "deposition_flux", "export_flux", "removal_flux")
 _STARTS = xr.DataArray([0.0, 1200.0, 2400.0], dims="time", attrs={"units": "s"})
 
@@ -30,8 +31,8 @@ def broadcasting(plugin: Plugin) -> str:
         formulas.pointwise(plugin)
     grid = bench.grid(plugin, 7)
 
-    def solve(one: Plugin) -> xr.DataArray:
-        return bench.run(bench.columns(one, grid)[0]).concentration
+    def solve(one: Plugin) -> xr.Variable:
+        return bench.run(bench.columns(one, grid)[0]).variables["concentration"]
 
     base, tried = solve(plugin), []
     for path, declared, value in walk(plugin):
@@ -42,8 +43,7 @@ def broadcasting(plugin: Plugin) -> str:
             with suppress(InputError):
                 other, alone = candidate, solve(plugin.replace(**{path: candidate}))
                 break
-        batch = xr.concat([value.to_xarray(), other.to_xarray()], "_member")
-        batch = batch.assign_attrs(other.to_xarray().attrs or {"units": "1"})
+        batch = xr.DataArray([value.values, other.values], dims="_member", attrs={"units": str(other.unit or 1)})
         if declared.forcing:
             batch = batch.expand_dims(time=len(_STARTS)).assign_coords(time=_STARTS)
         try:
@@ -83,31 +83,38 @@ def budget(results: Iterable[xr.Dataset]) -> str:
 
 def _residual(result: xr.Dataset) -> float:
     """What the budget leaves unexplained, as a share of its largest term, in the worst column."""
-    if {"concentration", "z_bounds", "initial_burden", *_SUMS} <= set(result.variables):
-        emitted, *lost = (result[name] for name in _SUMS)
-        terms = [result.initial_burden, emitted, *(-term for term in lost), -_amounts(result).sum("z", skipna=False)]
-        sizes = [abs(term).max("time") if "time" in term.dims else abs(term) for term in terms]
-    elif {"settling_flux", *_FLUXES} <= set(result.variables) and "emitted" not in result:
-        terms = [result.emission_flux, *(-result[name] for name in _FLUXES[1:])]
-        settling = abs(result.settling_flux)
-        sizes = [*map(abs, terms), settling.max([dim for dim in ("z", "z_face") if dim in settling.dims])]
-        terms = [term.fillna(0) for term in terms]  # a gap in the forcing has no steady state
+    held: Mapping[Any, Any] = result.variables
+    if {"concentration", "z_bounds", *SUMS} <= held.keys():
+        gains = [held[name] for name in SUMS[:2]]
+        losses = [*(held[name] for name in SUMS[2:]), _amounts(result).sum("z", skipna=False)]
+        size = largest(reduce(np.maximum, map(abs, gains + losses)), "time")
+    elif {"settling_flux", *_FLUXES} <= held.keys() and "emitted" not in held:
+        gains, losses = [held[_FLUXES[0]]], [held[name] for name in _FLUXES[1:]]
+        size = reduce(np.maximum, map(abs, [*gains, *losses, largest(held["settling_flux"], "z", "z_face")]))
     else:
         raise NotChecked("the result does not hold all the terms of the budget")
-    largest = np.maximum.reduce([size.broadcast_like(sum(terms)).fillna(0).values for size in sizes])
-    return float(np.max(np.abs(np.asarray(sum(terms))) / np.where(largest > 0, largest, 1)))
+    unexplained: Any = abs(sum(losses, -sum(gains)))
+    if "emitted" not in held and "time" in unexplained.dims:  # a gap in the forcing has no steady state
+        unexplained = unexplained.fillna(0)
+    return float((unexplained / size.where(size > 0, 1)).values.max())
 
 
-def _amounts(result: xr.Dataset) -> xr.DataArray:
+def largest(values: xr.Variable, *dims: str) -> xr.Variable:
+    """The largest magnitude along those of `dims` that `values` has."""
+    return abs(values).max([dim for dim in dims if dim in values.dims])
+
+
+def _amounts(result: xr.Dataset) -> xr.Variable:
     """C Δz in each cell."""
-    return result.concentration * xr.Variable("z", np.diff(result.z_bounds.transpose("z", ...).values)[:, 0])
+    bounds = result.variables["z_bounds"].transpose("z", ...).values
+    return result.variables["concentration"] * xr.Variable("z", bounds[:, 1] - bounds[:, 0])
 
 
-def amounts_below(result: xr.Dataset, coarsest: int) -> xr.DataArray:
+def amounts_below(result: xr.Dataset, coarsest: int) -> xr.Variable:
     """The tracer on the ground and below each face of a grid of `coarsest` cells, which this one subdivides."""
     step = result.sizes["z"] // coarsest
     below = _amounts(result).cumsum("z", skipna=False).isel(z=slice(step - 1, None, step))
-    return (below + result.get("deposited", 0)).drop_vars("z")
+    return below + result.variables.get("deposited", 0)
 
 
 def convergence(plugin: Plugin) -> str:
@@ -118,7 +125,7 @@ def convergence(plugin: Plugin) -> str:
             state = amounts_below(bench.run(column), _CELLS[0])
             # A process is judged by its own effect, or one that fades away on fine grids would pass.
             without = amounts_below(bench.run(empty, like=column), _CELLS[0]) if isinstance(plugin, Process) else 0
-            yield Level(cells, state - without, 100 * bench.RTOL * abs(state).max(["time", "z"]))
+            yield Level(cells, state - without, 100 * bench.RTOL * largest(state, "time", "z"))
 
     verdicts = [settles(refine(place)) for place in bench.places(plugin)]
     return verdicts[0]
@@ -128,20 +135,19 @@ class Level(NamedTuple):
     """What a grid of so many `cells` gives, and the `noise` of the time integration in each column."""
 
     cells: int
-    values: xr.DataArray
-    noise: xr.DataArray
+    values: xr.Variable
+    noise: xr.Variable
 
 
 def settles(levels: Iterator[Level]) -> str:
     """Refine until the change clearly shrinks. It need not at once: a coarse grid may be close by luck."""
     coarse = coarsest = next(levels)
-    within = [dim for dim in coarse.values.dims if dim not in coarse.noise.dims]
-    start, changes = abs(coarsest.values).max(within), []
+    start, changes = largest(coarsest.values, "time", "z"), []
     for fine in levels:
-        change, size = abs(fine.values - coarse.values).max(within), abs(fine.values).max(within)
+        change, size = largest(fine.values - coarse.values, "time", "z"), largest(fine.values, "time", "z")
         fading = (size < start / 100) & (start > fine.noise)
-        share = xr.where(fading, 1.0, (change / np.maximum(size, change)).where(change > fine.noise, 0))
-        changes.append(float(share.max()))
+        share = (change / np.maximum(size, change)).where(change > fine.noise, 0).where(~fading, 1)
+        changes.append(float(share.values.max()))
         grids, steps = f"from {coarsest.cells} to {fine.cells} cells", ", then ".join(f"{x:.1e}" for x in changes)
         if changes[1:] and not any(changes):
             return f"the result stays the same {grids}"

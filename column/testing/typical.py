@@ -46,6 +46,7 @@ _WEATHER = {"obukhov_length": ("-5 m", "100 m", "5 m", "inf m"), "u_star": ("0 m
 
 def complete(target: Plugin | type[Plugin], changes: Mapping[str, Any]) -> tuple[Plugin, tuple[str, ...]]:
     """`target` with `changes`, and with typical values for what it lacks or would share; and the names of those."""
+    filled: list[str]
     if isinstance(target, Plugin):
         plugin, filled = target.replace(**changes), []
     else:
@@ -57,7 +58,7 @@ def complete(target: Plugin | type[Plugin], changes: Mapping[str, Any]) -> tuple
 def _construct(cls: type[Plugin], changes: Mapping[str, Any]) -> tuple[Plugin, list[str]]:
     own = {name: value for name, value in changes.items() if "." not in name}
     inner = {path: value for path, value in changes.items() if path not in own}
-    filled = []
+    filled: list[str] = []
     for name, value in own.items():  # a part that is given as a class or by name needs typical values too
         declared = cls.declarations.get(name)
         if isinstance(declared, Part) and isinstance(value, str) and value[:1].isalpha():

@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 from click.testing import CliRunner
 
-from boundary import Absorbing, FixedConcentration
-from closures import Background, Log, Nissanka, Tabulated
+from boundary import Absorbing, FixedConcentration, Reflecting
+from closures import Background, Constant, Log, Nissanka, Tabulated
 from column import (
     Boundary,
     Case,
@@ -105,7 +105,6 @@ class HoldsALambda(Linear):
 
 
 class Upside(Boundary):
-    ends = ("bottom",)
     velocity = parameter("m/s", minimum=0)
 
     def relation(self, settling_speed):
@@ -197,6 +196,13 @@ class Leaking(Fog):
         return result.assign(deposition_flux=result.deposition_flux.copy(data=0.99 * result.deposition_flux))
 
 
+class Still(Fog):
+    """Every term of its budget is zero."""
+
+    def column(self):
+        return super().column().replace(settling="0 m/s", bottom=Reflecting(), closure=Constant("1.3 m^2/s"))
+
+
 class GridBound(Fog):
     def column(self):
         return super().column().replace(processes=[InEveryCell("1 g/m^2/s")])
@@ -238,7 +244,7 @@ def test_a_wrong_plugin_fails_the_check_that_is_for_it(plugin, check, words):
     assert words in " ".join(failed.values())
 
 
-@pytest.mark.parametrize("plugin", [Linear, Emitter, Decay, Fog])
+@pytest.mark.parametrize("plugin", [Linear, Emitter, Decay, Fog, Still])
 def test_the_right_plugins_that_those_come_from_pass_every_check(plugin):
     assert {finding.status for finding in check_plugin(plugin).findings.values()} == {"passed"}
 
@@ -281,6 +287,30 @@ class RefusesStableAir(UnstableOnly):
 
 def test_weather_that_a_plugin_refuses_is_no_fault():
     assert_plugin(RefusesStableAir)
+
+
+class Pinched(Linear):
+    level = parameter("m", above=0)
+
+    def diffusivity(self, z):
+        return self.u_star * z * (1 - z / self.level) ** 2
+
+
+def test_a_single_height_at_which_k_vanishes_is_no_fault():
+    assert_plugin(Pinched)
+
+
+class Surface(Boundary):
+    resistance = parameter("s/m", above=0)
+
+    def relation(self, settling_speed):
+        return Relation(concentration=1 / self.resistance + settling_speed, flux=1)
+
+
+def test_a_surface_that_does_not_name_its_end_is_checked_at_the_bottom():
+    report = check_plugin(Surface)
+    assert report.passed
+    assert "at the bottom only" in report.findings["values"].detail
 
 
 class Counted(Process):

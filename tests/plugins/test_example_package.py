@@ -8,6 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
+from click.testing import CliRunner
+
+from column.command import main
 
 DOCS = Path(__file__).parents[2] / "docs"
 EXAMPLE = DOCS / "example-plugin"
@@ -28,6 +31,16 @@ def test_the_page_quotes_every_part(name):
     text = re.sub(r'\A""".*"""\n+', "", (EXAMPLE / name).read_text(encoding="utf-8"))
     for part in text.rstrip().split("\n\n\n"):
         assert f"\n{part}\n" in PAGE
+
+
+def test_the_page_shows_the_report_that_the_command_prints(tmp_path, monkeypatch):
+    source, line, shown = re.findall(r"```\w+\n(.*?)```", PAGE, re.DOTALL)[:3]
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    Path("power_law.py").write_text(source, encoding="utf-8")
+    printed = CliRunner().invoke(main, shlex.split(line)[1:]).output
+    rounding = r"\de[-+](1\d|00)"
+    assert re.sub(rounding, "", printed) == re.sub(rounding, "", shown)
 
 
 def test_it_installs_and_runs_through_the_command(install, python, tmp_path):

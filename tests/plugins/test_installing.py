@@ -16,6 +16,8 @@ PACKAGES = ["column", "closures", "boundary", "cases"]
 STRAYS = ["notes.txt", "scratch/try.py", ".venv/pyvenv.cfg", "fog.nc", "docs/fog.nc", "cases/fog.zarr/zarr.json"]
 STRAYS += ["column/numerics/__pycache__/kernel.nbi", "docs/example-plugin/dist/dust.whl"]
 
+LEFTOVERS = shutil.ignore_patterns("__pycache__", ".*_cache", "dist", "*.nc", "*.zarr")
+
 MODEL = """
 import boundary, cases, closures, column
 from column.plugins.registry import installed
@@ -35,7 +37,7 @@ def built(python, tmp_path_factory):
     """The wheel and the sdist of a copy of the sources, in which files have been left lying about."""
     source = tmp_path_factory.mktemp("source")
     for name in [*PACKAGES, "docs", "tests"]:
-        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / name, source / name, ignore=LEFTOVERS)
     for name in ["pyproject.toml", "README.md", "LICENSE", ".gitignore"]:
         shutil.copy(ROOT / name, source)
     wanted = {path.relative_to(source).as_posix() for path in source.rglob("*") if path.is_file()}
@@ -72,7 +74,7 @@ def test_the_installed_command_runs_beside_files_named_like_its_packages(origin,
     # -S skips the .pth file through which an editable install finds the checkout.
     path = os.pathsep.join([str(site), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")])
     arguments = ["-S", site / "bin" / "aerocolumn", "run", "fog.py", "-o", "fog.nc"]
-    printed = python(*arguments, cwd=work, PYTHONPATH=path, NUMBA_DISABLE_JIT=str(int(origin != "wheel")))
+    printed = python(*arguments, cwd=work, PYTHONPATH=path, NUMBA_DISABLE_JIT="1")  # five cells need no compiling
 
     assert all(f"from {site / package}" in printed for package in PACKAGES)
     with xr.open_dataset(work / "fog.nc") as result:

@@ -1,9 +1,13 @@
 """The package among a user's scripts, other unit libraries and a type checker."""
 
 import re
+import sys
 from pathlib import Path
 
 import pytest
+
+import boundary
+from column import InputError, find_plugin
 
 ROOT = Path(__file__).parents[2]
 POWER_LAW = re.search(
@@ -48,16 +52,13 @@ def test_a_script_with_its_own_closure_works_beside_metpy_and_pint_xarray(import
     python("script.py", cwd=tmp_path)
 
 
-def test_lookup_names_the_file_that_hides_a_package(python, tmp_path):
+def test_lookup_names_the_file_that_hides_a_package(tmp_path, monkeypatch):
     (tmp_path / "boundary.py").write_text("")
-    (tmp_path / "script.py").write_text(
-        "from column.plugins.registry import find\n"
-        "print(find('log').__name__)\n"
-        "try:\n    find('absorbing')\nexcept ValueError as error:\n    print(error)\n"
-    )
-    found, message = python("script.py", cwd=tmp_path).splitlines()
-    assert found == "Log"
-    assert f"{tmp_path / 'boundary.py'} hides" in message
+    monkeypatch.syspath_prepend(tmp_path)  # as for a script in that folder
+    monkeypatch.delitem(sys.modules, boundary.__name__)
+    assert find_plugin("log").__name__ == "Log"
+    with pytest.raises(InputError, match=re.escape(f"{tmp_path / 'boundary.py'} hides")):
+        find_plugin("absorbing")
 
 
 USES = """
