@@ -98,6 +98,8 @@ def test_arm_flags_and_end_stamps(read, times):
             "pwd_mean_vis_1min": ("time", [200, 300, -9999], {"units": "m", "missing_value": -9999}),
             "temp_mean": ("time", [1.0, 2, 3], {"units": "degC"}),
             "qc_temp_mean": ("time", [0, 2, 4]),
+            "rh_mean": ("time", [70.0, 80, 90], {"units": "%"}),
+            "qc_rh_mean": ("time", [1, 2, 0], {"flag_masks": [1, 2], "flag_assessments": "Bad Indeterminate"}),
         },
         {"time": ("time", [0.0, 60, 120], since)},
         {
@@ -109,6 +111,7 @@ def test_arm_flags_and_end_stamps(read, times):
     met = read(file)
     assert times(met) == ["2021-05-31 23:59", "2021-06-01 00:00", "2021-06-01 00:01"]
     assert_allclose(met.air_temperature, [274.15, NAN, 276.15])
+    assert_allclose(met.relative_humidity, [NAN, 0.8, 0.9])
     assert_allclose(met.visibility, [200, 300, NAN])
 
 
@@ -190,3 +193,69 @@ def test_unnamed_variables_and_times_need_a_mapping(read, times):
     met = read(file, columns={"time": "t [minutes since 2021-01-01]", "u_star": "speed [cm/s]"})
     assert times(met) == ["2021-01-01 00:00", "2021-01-01 00:30"]
     assert_allclose(met.u_star, [0.3, 0.4])
+
+
+def series(coords=None, **variables):
+    """A CF file of two hours. Each variable is (values, attributes), or has its dimensions before them."""
+    variables = {name: given if len(given) == 3 else ("time", *given) for name, given in variables.items()}
+    return xr.Dataset(variables, {"time": ("time", [0, 1], {"units": "Hours since 2021-01-01"})} | (coords or {}))
+
+
+def test_the_lowest_wind_is_taken_and_air_aloft_is_not(read):
+    wind, height = {"standard_name": "wind_speed", "units": "m/s"}, {"standard_name": "height", "units": "m"}
+    file = series(
+        {"hub": ((), 100.0, height), "mast": ((), 3.0, height), "plev": ((), 850.0, {"units": "hPa"})},
+        high=([9.0, 9], wind),
+        low=([5.0, 5], wind),
+        ta=([270.0, 270], {"standard_name": "air_temperature", "units": "K"}),
+        us=([0.1, 0.2], U_STAR),
+    )
+    for name, level in {"high": "hub", "low": "mast", "ta": "plev", "us": "plev"}.items():
+        file[name].encoding["coordinates"] = level
+    met = read(file)
+    assert set(met) == {"u_star", "wind_speed"}
+    assert_allclose(met.wind_speed, 5)
+    assert met.wind_speed.height == read(met).wind_speed.height == "3 m"
+
+
+def test_values_outside_the_files_own_range_are_missing(read):
+    with pytest.warns(ColumnWarning, match="1 value of x outside the file's own valid range"):
+        assert_allclose(read(series(x=([0.1, 5], U_STAR | {"valid_range": [0, 3.0]}))).u_star, [0.1, NAN])
+
+
+def test_a_converted_sshf_keeps_its_stated_sign_with_a_warning(read):
+    upward = {"units": "W m-2", "standard_name": "surface_upward_sensible_heat_flux"}
+    with pytest.warns(ColumnWarning, match="no longer in J m-2"):
+        assert_allclose(read(series(sshf=([50.0, 60], upward))).sensible_heat_flux, [50, 60])
+
+
+def test_a_mapping_against_the_formats_sign_is_reported(read):
+    file = era5([1, 2], zust=([0.3, 0.4], "m s**-1"), sshf=([-3600, 0], "J/m2"))
+    with pytest.warns(ColumnWarning, match='give "-sshf"'):
+        assert read(file, columns={"sensible_heat_flux": "sshf"}).sensible_heat_flux[0, 0, 0] == -1
+
+
+def test_stations_keep_their_names_and_a_far_one_is_reported(read):
+    coords = {
+        "y": ("station", [50.0, 40], {"units": "degrees_north"}),
+        "x": ("station", [5.0, 5], {"units": "degrees_east"}),
+        "name": ("station", np.array([b"hill", b"vale"]), {"cf_role": "timeseries_id"}),
+    }
+    file = series(coords, us=(("station", "time"), [[0.1, 0.2], [0.3, 0.4]], U_STAR))
+    with pytest.warns(ColumnWarning, match=r"111\.2 km from 41° N"):
+        met = read(file, latitude=41, longitude=5)
+    assert met["name"].item() == "vale"
+    assert_allclose(met.u_star, [0.3, 0.4])
+
+
+def test_stations_laid_end_to_end_are_not_mixed(read):
+    with pytest.raises(InputError, match="several stations"):
+        read(series(us=([0.1, 0.2], U_STAR), rows=("station", [1, 1], {"sample_dimension": "time"})))
+
+
+def test_a_grid_too_large_for_memory_is_refused(read, monkeypatch):
+    monkeypatch.setattr("column.memory.total_memory", lambda: 200)
+    file = era5([0, 1], blh=([100, 200], "m"))
+    with pytest.raises(InputError, match="Choose one with latitude and longitude"):
+        read(file)
+    assert_allclose(read(file, latitude=51, longitude=-1).boundary_layer_height, [100, 200])

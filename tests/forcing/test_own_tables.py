@@ -76,3 +76,14 @@ def test_a_table_without_times_is_a_batch_on_request(read):
 def test_bad_options(read, options, message):
     with pytest.raises(InputError, match=message):
         read(TABLE, **options)
+
+
+def test_a_column_left_unread_is_derived(read):
+    text = "TIMESTAMP_START,USTAR,H,MO_LENGTH\n202101010000,0.3,50,7\n"
+    assert read(text, columns={"obukhov_length": "none"}).obukhov_length.item() == pytest.approx(-48.8, abs=0.1)
+
+
+def test_common_and_standard_names_need_no_mapping(read):
+    met = read("time,PBLH,visibility_in_air,zeta\nUTC,km,km,\n2021-01-01T00:00Z,1.2,0.5,3\n")
+    assert (met.boundary_layer_height.item(), met.visibility.item()) == (1200, 500)
+    assert "Did not read zeta" in met.notes

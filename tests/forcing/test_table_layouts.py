@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from column import ColumnWarning, InputError
+from column import ColumnWarning, InputError, prepare_forcing
 
 NAN = np.nan
 
@@ -51,6 +51,7 @@ def test_fluxnet_with_end_stamps_only(read, times):
     )
     assert times(met) == ["2021-01-01 00:00", "2021-01-01 01:00"]
     assert_array_equal(met.sensible_heat_flux, [50, 60])
+    assert "H_F_MDS in W/m2, which its producer has gap-filled" in met.notes
     assert_allclose(met.relative_humidity, [0.5, 1], atol=1e-3)  # saturation is 23.39 hPa at 20 °C
 
 
@@ -151,3 +152,26 @@ def test_weather_groups_become_wmo_codes(read):
 def test_two_airports_are_not_mixed(read):
     with pytest.raises(InputError, match="mixes the stations AAA, BBB"):
         read("station,valid,vsby\nAAA,2021-01-01 00:54,1\nBBB,2021-01-01 00:56,2\n")
+
+
+def test_ndbc_miles_are_nautical(read):
+    met = read("#YY MM DD hh mm WSPD VIS\n#yr mo dy hr mn m/s mi\n2012 01 01 00 50 5.0 2.0\n")
+    assert met.visibility.item() == 2 * 1852
+
+
+def test_a_buoy_without_a_thermometer_says_what_it_lacks(read):
+    met = read("YYYY MM DD hh WSPD ATMP WTMP\n2003 01 01 00 5.0 999.0 12.0\n", wind_height="5 m")
+    assert met.wind_speed.height == "5 m"
+    with pytest.raises(InputError, match="for the sea without air_temperature"):
+        prepare_forcing(met, require=["u_star"])
+
+
+def test_reddyproc_by_month_and_minute(read, times):
+    met = read("Year Month Day Hour Minute H Ustar\n2021 3 1 0 0 5 0.3\n2021 3 1 0 30 5 0.4\n")
+    assert times(met) == ["2021-02-28 23:30", "2021-03-01 00:00"]
+    assert_allclose(met.u_star, [0.3, 0.4])
+
+
+def test_a_stated_unit_counts_before_the_convention(read):
+    met = read("TIMESTAMP_START,USTAR,TA (K),PA\n,cm/s,,hPa\n202101010000,3,280,990\n")
+    assert_allclose(met.to_dataarray().values.ravel(), [0.03, 280, 99000])

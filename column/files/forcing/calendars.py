@@ -47,7 +47,7 @@ def with_time(data: xr.Dataset, mapped: Pick | None) -> xr.Dataset:
 def _find(data: xr.Dataset) -> str:
     if "Times" in data.variables and data.Times.dtype.kind in "SOU":
         return "Times"
-    dated = [str(name) for name, v in data.variables.items() if " since " in str(v.attrs.get("units", ""))]
+    dated = [str(name) for name, v in data.variables.items() if " since " in str(v.attrs.get("units")).lower()]
     if not dated:
         raise InputError(
             'it has no time axis: no variable has units like "hours since 2020-01-01". Add one, or name it, '
@@ -59,6 +59,7 @@ def _find(data: xr.Dataset) -> str:
 def _decode(name: str, values: NDArray[Any], attrs: dict[Any, Any]) -> NDArray[Any]:
     # ARM writes the zone as an unsigned " 0:00", which would be taken for the time of day.
     units = re.sub(r"(:\d\d(?:\.\d+)?) 0?0:00$", r"\1", str(attrs.get("units", "")).strip())
+    units = re.sub(r"(?i)^\w+ since", lambda words: words[0].lower(), units)
     calendar = str(attrs.get("calendar", "standard")).lower()
     try:
         if values.dtype.kind in "SOU":  # WRF's 2020-01-31_12:00:00, in idealised runs from the year 1

@@ -193,7 +193,10 @@ WRF = Layout(
 
 ERA5 = Layout(
     "ERA5",
-    marks=("latitude | lat | valid_time", "zust | blh | sshf | ishf | msshf | avg_ishf | t2m | u10 | si10"),
+    marks=(
+        "latitude | lat | valid_time | zust | sshf",
+        "zust | blh | sshf | ishf | msshf | avg_ishf | t2m | u10 | si10",
+    ),
     columns={
         "u_star": "zust",
         "eastward_stress": "iews",

@@ -4,20 +4,21 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
 import xarray as xr
 
 from column.errors import InputError
 from column.files.forcing.calendars import DURATION, with_time
+from column.files.forcing.heights import height_of
 from column.files.forcing.layouts import NETCDF_LAYOUTS, Layout
 from column.files.forcing.names import Pick, known_picks, overridden, recognise
-from column.files.forcing.notes import Notes, listed
+from column.files.forcing.notes import Notes, counted, listed
 from column.files.forcing.points import Place, nearest, with_positions
 from column.files.forcing.producers import ADJUSTMENTS
 from column.files.forcing.raw import Raw
-from column.files.forcing.variables import HIGHEST, VARIABLES
+from column.files.forcing.variables import LEVEL_FREE, VARIABLES
 from column.memory import require_memory
 
-_LEVELS = re.compile(r"z|p?lev(el)?\d*|\w+_level|height\w*|alt(itude)?|depth|pressure|isobaric\w*", re.I)
 _LABELLING = ("units", "long_name", "standard_name", "axis", "positive")
 _BYTES_A_VALUE = 32  # as read, as converted, and in the steps between
 
@@ -46,7 +47,10 @@ def read_netcdf(file: xr.Dataset, mapped: Mapping[str, Pick], place: Place | Non
     )
     if adjust := ADJUSTMENTS.get(layout.name):
         raw = adjust(raw, file, notes)
-    return replace(raw, data=_bare(raw.data).compute())
+    data = _bare(raw.data).compute()
+    # Sums have become means by now, so that their range no longer holds.
+    stored = [name for name, array in data.items() if array.attrs.get("units") == file[name].attrs.get("units")]
+    return replace(raw, data=data.assign({name: _within_range(data[name], file[name], notes) for name in stored}))
 
 
 def _check_one_series(file: xr.Dataset) -> None:
@@ -65,7 +69,9 @@ def _picks(file: xr.Dataset, layout: Layout, mapped: Mapping[str, Pick], notes: 
         found: dict[str, Pick] = {}
         for pick in by_name.get(name, []) + _by_standard_name(name, file, series):
             found.setdefault(pick.column, _signed(name, pick, file[pick.column]))
-        ranks = {column: (bool(_extreme(file[column])), _height(file[column])) for column in found}
+        ranks = {
+            column: (bool(_extreme(file[column])), height_of(file[column], name in LEVEL_FREE)) for column in found
+        }
         if near := [column for column in found if ranks[column][1] is not None]:  # means first, then the lowest
             known[name] = [found[column] for column in sorted(near, key=ranks.__getitem__)]
         elif found and name not in mapped:
@@ -107,23 +113,20 @@ def _extreme(array: xr.DataArray) -> str:
     return method[1] if method else ""
 
 
-def _height(array: xr.DataArray) -> float | None:
-    """Metres above the surface: 0 if nothing says, and None on several levels or on one that is no height."""
-    # A Dataset shares its scalar coordinates among all variables: only their own list tells them apart.
-    scalars = [name for name in str(array.encoding.get("coordinates", "")).split() if name in array.coords]
-    height = 0.0
-    for name in (*array.dims, *(name for name in scalars if not array[name].ndim)):
-        level, attrs = array[name], array[name].attrs
-        if _LEVELS.fullmatch(str(name)) or attrs.get("axis") == "Z" or "positive" in attrs:
-            if level.size > 1 or attrs.get("units", "m") not in ("m", "meter", "meters", "metre", "metres"):
-                return None
-            if "units" in attrs and str(attrs.get("standard_name", name)).lower().startswith("height"):
-                height = float(level.item())
-    return height if height <= HIGHEST else None
+def _within_range(array: xr.DataArray, stored: xr.DataArray, notes: Notes) -> xr.DataArray:
+    """CF counts what is outside a variable's valid range as missing. Packed ranges are too often wrong to use."""
+    ends = stored.attrs.get("valid_min", -np.inf), stored.attrs.get("valid_max", np.inf)
+    limits = np.ravel(stored.attrs.get("valid_range", ends))
+    if limits.size != 2 or limits.dtype.kind not in "fiu" or {"scale_factor", "add_offset"} & stored.encoding.keys():
+        return array
+    if not (outside := (array.values < limits[0]) | (array.values > limits[1])).any():
+        return array
+    notes.warn(f"Discarded {counted(outside.sum(), 'value')} of {array.name} outside the file's own valid range.")
+    return array.copy(data=np.where(outside, np.nan, array.values))
 
 
 def _first_height(file: xr.Dataset, picks: dict[str, list[Pick]], *names: str) -> float | None:
-    return next((_height(file[picks[name][0].column]) for name in names if name in picks), None)
+    return next((height_of(file[picks[name][0].column]) for name in names if name in picks), None)
 
 
 def _bare(data: xr.Dataset) -> xr.Dataset:

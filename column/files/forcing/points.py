@@ -10,7 +10,7 @@ from column.errors import InputError
 from column.files.forcing.notes import Notes
 
 EARTH_RADIUS = 6371.0  # km
-LONE_REACH = 50.0  # km within which a file of one point stands for a place
+LONE_REACH = 50.0  # km within which a lone point or a station stands for a place
 
 _AXES = {"latitude": ("lat", "xlat", "degrees_north"), "longitude": ("lon", "xlong", "degrees_east")}
 
@@ -56,8 +56,10 @@ def with_positions(data: xr.Dataset) -> xr.Dataset:
                 continue
             position = position.isel(time=0)
         attrs = {"standard_name": axis, "long_name": axis, "units": unit}
-        data = data.assign_coords({named[0]: (position.dims, position.values, attrs)})
-        data = data.rename({named[0]: axis}) if named[0] != axis else data
+        data = data.drop_vars([named[0], axis], errors="ignore")
+        if position.dims == (named[0],) and axis not in data.dims:
+            data, position = data.rename_dims({named[0]: axis}), xr.Variable(axis, position.values)
+        data = data.assign_coords({axis: (position.dims, position.values, attrs)})
     return data
 
 
@@ -77,7 +79,8 @@ def nearest(data: xr.Dataset, place: Place, notes: Notes) -> xr.Dataset:
             f"it does not cover {place}: its nearest point, {found}, is {distances[at]:.0f} km away. Check "
             "latitude and longitude; south and west are negative."
         )
-    notes.append(f"Took the point at {found}, {distances[at]:.1f} km from {place}.")
+    far_station = distances.ndim == 1 and distances[at] > LONE_REACH
+    (notes.warn if far_station else notes.append)(f"Took the point at {found}, {distances[at]:.1f} km from {place}.")
     return data.isel(dict(zip(latitudes.dims, at, strict=True)))
 
 

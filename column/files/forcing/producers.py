@@ -11,6 +11,7 @@ import xarray as xr
 from column.files.forcing import layouts
 from column.files.forcing.notes import Notes, counted, span
 from column.files.forcing.raw import Raw
+from column.files.forcing.spellings import converts
 from column.files.forcing.timeline import seconds_of, usual_step
 
 HOUR, DAY = 3600.0, 86400.0
@@ -61,7 +62,7 @@ def _era5(raw: Raw, file: xr.Dataset, notes: Notes) -> Raw:
         values.attrs.get("GRIB_stepType") == "avgad" for values in data.values()
     )
     period = DAY if monthly else 3 * HOUR if data.sizes.get("number", 1) > 1 else HOUR
-    sums = [name for name, values in data.items() if re.fullmatch(r"J ?m\W*2", values.attrs.get("units", ""))]
+    sums = [name for name, values in data.items() if converts(str(values.attrs.get("units")), "J/m^2")]
     users_own = {pick.column for group in raw.picks.values() for pick in group if pick.unit}
     maybe_land = not monthly and NOT_IN_ERA5_LAND.isdisjoint(file.variables)
     for name in (name for name in sums if name not in users_own):

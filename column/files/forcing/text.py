@@ -9,6 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from column.errors import InputError
+from column.files.forcing.spellings import is_unit
 
 SEPARATORS = ("\t", ";", ",", "|", None)  # None is any run of spaces
 HEADER_WITHIN = 200  # lines
@@ -121,19 +122,20 @@ class Table:
         if not kept:
             raise InputError(f"it has no records below the header on line {self.header + 1}.")
         columns = {at: kept[offset :: len(positions)] for offset, at in enumerate(positions)}
-        return Cells(columns, numbers, self._units(heading[self.header + 1 :], named))
+        return Cells(columns, numbers, self._units(heading, positions, named))
 
-    def _units(self, rows: list[list[str]], named: int) -> list[str]:
-        """The first row between the header and the data holds the units."""
-        if not rows:
-            return [""] * len(self.names)
-        units = rows[0][rows[0][0] == "#" and self.separator is None :]
+    def _units(self, heading: list[list[str]], positions: Sequence[int], named: int) -> list[str]:
+        """The row with most units among those between the header and the data, and the one just above."""
+        below = [row[row[0] == "#" and self.separator is None :] for row in heading[self.header + 1 :]]
+        above = [row for row in heading[: self.header][-1:] if len(row) == len(self.names)]
+        blank = [""] * len(self.names)
+        units = max([*below, blank, *above], key=lambda row: sum(is_unit((row + blank)[at]) for at in positions))
         if self.separator is None and len(units) != named:
             raise InputError(
                 f"the row below the header on line {self.header + 1} has {len(units)} fields for {named} "
                 'columns, so its units cannot be matched. Write one a column, without spaces, or "-".'
             )
-        return units + [""] * len(self.names)
+        return units + blank
 
     def _unquote(self, line: str, number: int, following: Iterator[tuple[int, str]]) -> list[str]:
         """The row that starts with `line`. A quoted field may go on in the following lines."""
@@ -162,6 +164,6 @@ def _mostly_numbers(row: list[str]) -> bool:
 
 def _is_remark(row: list[str], width: int) -> bool:
     """Whether a row is a comment or a lone text, where a record or a row of units would fill the columns."""
-    if row[0].startswith("#") and len(row) != width:
-        return True
+    if row[0].startswith("#"):
+        return len(row) != width or not any(row[1:])
     return len(row) != width and not any(row[1:]) and not _NUMERIC.match(row[0])

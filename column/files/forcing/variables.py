@@ -31,7 +31,7 @@ def _variable(unit: str, long_name: str, lowest: float, highest: float, standard
 RESULTS = {
     "u_star": _variable("m s-1", "friction velocity", 0, 6, "magnitude_of_surface_friction_velocity_in_air"),
     "obukhov_length": _variable("m", "Obukhov length", -np.inf, np.inf, "atmosphere_obukhov_length"),
-    "boundary_layer_height": _variable("m", "boundary-layer height", 1, 1e4, "atmosphere_boundary_layer_thickness"),
+    "boundary_layer_height": _variable("m", "boundary-layer height", 1, 9e3, "atmosphere_boundary_layer_thickness"),
     "sensible_heat_flux": _variable(
         "W m-2",
         "upward sensible heat flux",
@@ -83,3 +83,9 @@ INGREDIENTS = {
 }
 
 VARIABLES = RESULTS | INGREDIENTS
+
+#: What belongs to the surface or to the whole layer, at whatever height it is said to be measured.
+LEVEL_FREE = {
+    *("u_star", "obukhov_length", "inverse_obukhov_length", "boundary_layer_height", "sea_surface_temperature"),
+    *("sensible_heat_flux", "latent_heat_flux", "eastward_stress", "northward_stress"),
+}
