@@ -3,12 +3,19 @@
 The formula is taken from Eq. 10 of Park et al. (2020).
 """
 
+from collections.abc import Iterator
+from typing import ClassVar
+
 import numpy as np
+import xarray as xr
 
+from boundary import FixedConcentration, FixedFlux
+from cases._comparing import COARSE, Pair, Study, one_height, residual, speed_of, warn_if_negative
 from cases._exact import KARMAN, exact, refuse, with_settling
-from column import Values
+from closures import Log
+from column import Case, Check, Column, Grid, InputError, Settling, Values, parameter, part, setting
 
-__all__ = ["concentration"]
+__all__ = ["Kind1992", "concentration"]
 
 
 @exact("tracer")
@@ -27,6 +34,46 @@ def concentration(
     """
     refuse("z", z, z == 0, "K = κ u* z vanishes at the surface. Give a height above it.")
     resistance = np.log(z / reference_height) / (KARMAN * u_star)
-    return reference_concentration * np.exp(-settling * resistance) - flux * with_settling(
-        resistance, settling
+    return reference_concentration * np.exp(-settling * resistance) - flux * with_settling(resistance, settling)
+
+
+class Kind1992(Case):
+    """A neutral surface layer that carries a constant net flux of settling particles upward."""
+
+    reference: ClassVar[str] = "Kind (1992), Atmos. Environ. 26A, 927"
+
+    u_star: Values = parameter("m/s", default="0.28 m/s", above=0, kw_only=True)
+    settling: Settling | Values = part(
+        Settling, otherwise=parameter("m/s", minimum=0), default="3 mm/s", kw_only=True, doc="As for 10 µm drops."
     )
+    flux: Values = parameter("tracer m/s", default="1 m^-2 s^-1", kw_only=True, doc="Net, upward.")
+    reference_concentration: Values = parameter("tracer", default="100 m^-3", minimum=0, kw_only=True)
+    reference_height: Values = parameter("m", default="1 m", above=0, kw_only=True, doc="The grid starts here.")
+    depth: Values = parameter("m", default="57 m", above=0, kw_only=True, doc="Of the surface layer.")
+    cells: int = setting(default=40, kw_only=True, doc="How many the grid has.")
+
+    def column(self) -> Column:
+        """The model. Its grid only chooses where the profile is given: any is exact."""
+        bottom, top = one_height("reference_height", self.reference_height), one_height("depth", self.depth)
+        if bottom >= top:
+            raise InputError(f"reference_height = {bottom:g} m: give less than depth, {top:g} m.")
+        return Column(
+            grid=Grid.clustered(f"{top} m", self.cells, power=2, bottom=f"{bottom} m"),
+            closure=Log(self.u_star),
+            settling=self.settling,
+            bottom=FixedConcentration(self.reference_concentration),
+            top=FixedFlux(self.flux),
+        )
+
+    def solve(self, column: Column) -> xr.Dataset:
+        """The steady state, with a warning where the tracer runs out."""
+        return warn_if_negative(column.steady())
+
+    def checks(self) -> Iterator[Check]:
+        """The profile, on coarse grids."""
+        yield Study(self._pair, COARSE, log=True).to_rounding("C")
+
+    def _pair(self, cells: int) -> Pair:
+        result = self.run(cells=cells)
+        given = {name: speed_of(getattr(self, name)) for name in self.declarations if name not in ("depth", "cells")}
+        return Pair(result[["concentration"]], concentration(result.z, **given).to_dataset(), residual(result))

@@ -72,12 +72,15 @@ def case_7(
     depth, chi = boundary_layer_height, KARMAN * u_star
     _check(depth, z, source_height, time=time, u_star=u_star, settling=settling)
     order, start = np.maximum(settling / chi, TRACE), source_height / depth
-    # Until the puff reaches the lid this is case 6, and there the series is at its worst.
+    free = linear_diffusivity(z, time, chi, source_height, settling)
+    # This is case 6 until the puff reaches the lid, and under a puff that has yet to come down. There the series
+    # is at its worst.
     too_heavy = start**order < np.exp(-NEGLIGIBLE)
     unreached = too_heavy | (depth * (1 - np.sqrt(start)) ** 2 > NEGLIGIBLE * chi * time)
+    overhead = np.sqrt(source_height) - np.sqrt(z) > np.sqrt(chi * time)
+    unreached = unreached | (overhead & (free.concentration * depth < 1e-12))
     modes = _bessel_modes(z / depth, start, chi, np.where(too_heavy, 1, order), depth)
     capped = sum_modes(modes, np.where(unreached, np.inf, time), depth)
-    free = linear_diffusivity(z, time, chi, source_height, settling)
     fields = Fields(*(np.where(unreached, *pair) for pair in zip(free, capped, strict=True)))
     return fields.variables(z, source_height, settling)
 

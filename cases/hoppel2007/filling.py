@@ -17,9 +17,7 @@ def deposition_velocity(
     return (settling + surface_velocity) / (1 + surface_velocity * with_settling(resistance, settling))
 
 
-@exact_dataset(
-    concentration="tracer", flux="tracer m/s", turbulent_flux="tracer m/s", deposition_flux="tracer m/s"
-)
+@exact_dataset(concentration="tracer", flux="tracer m/s", turbulent_flux="tracer m/s", deposition_flux="tracer m/s")
 def quasi_steady(
     z: Values,
     *,

@@ -9,17 +9,13 @@ from column import Values
 
 
 @puff_solution
-def case_1a(
-    z: Values, time: Values, *, k: Values = "1 m^2/s", source_height: Values = "0.2 m"
-) -> dict[str, Values]:
+def case_1a(z: Values, time: Values, *, k: Values = "1 m^2/s", source_height: Values = "0.2 m") -> dict[str, Values]:
     """Constant K over a reflecting surface (Eqs. 4 to 6, with the plus sign)."""
     return _with_image(z, time, k, source_height, sign=1).variables(z, source_height, 0)
 
 
 @puff_solution
-def case_1b(
-    z: Values, time: Values, *, k: Values = "1 m^2/s", source_height: Values = "0.2 m"
-) -> dict[str, Values]:
+def case_1b(z: Values, time: Values, *, k: Values = "1 m^2/s", source_height: Values = "0.2 m") -> dict[str, Values]:
     """Constant K over an absorbing surface (Eqs. 4 to 6, with the minus sign)."""
     return _with_image(z, time, k, source_height, sign=-1).variables(z, source_height, 0)
 
@@ -33,9 +29,7 @@ def case_2(
 
 
 @puff_solution
-def case_5(
-    z: Values, time: Values, *, k: Values = "1 m^2/s", settling: Values = "1.25 cm/s"
-) -> dict[str, Values]:
+def case_5(z: Values, time: Values, *, k: Values = "1 m^2/s", settling: Values = "1.25 cm/s") -> dict[str, Values]:
     """Constant K and settling, from a puff at a surface whose deposition velocity is w/2 (Eqs. 42 to 47)."""
     doubled = Fields(*(2 * field for field in _gaussian(z + settling * time, time, k)))
     return doubled.variables(z, 0, settling)
@@ -55,9 +49,7 @@ def case_6(
     return fields.variables(z, source_height, settling)
 
 
-def linear_diffusivity(
-    z: Values, time: Values, chi: Values, source_height: Values, settling: Values
-) -> Fields:
+def linear_diffusivity(z: Values, time: Values, chi: Values, source_height: Values, settling: Values) -> Fields:
     """Eq. 56, for K = χ z.
 
     As a function of the source's height it is a non-central chi-squared density with 2ν + 2 degrees of
@@ -69,9 +61,7 @@ def linear_diffusivity(
     scale, freedom = 2 / (chi * time), 2 * settling / chi + 2
     source, height = scale * source_height, scale * z
     refuse("time", time, source > 1e9, "the puff is still too thin to be evaluated. Give a later time.")
-    source = np.where(
-        (source == 0) & (settling == 0), 1e-100, source
-    )  # SciPy's density is not continuous at 0
+    source = np.where((source == 0) & (settling == 0), 1e-100, source)  # SciPy's density is not continuous at 0
     density = ncx2.pdf(source, freedom, height)
     return Fields(
         concentration=scale * density,

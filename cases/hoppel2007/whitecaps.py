@@ -11,9 +11,7 @@ from cases._exact import exact, refuse
 from column import InputError, Values, along, to_si
 
 
-def series(
-    case: Callable[..., xr.Dataset], z: Values, *, every: Values, count: int, **parameters: Any
-) -> xr.Dataset:
+def series(case: Callable[..., xr.Dataset], z: Values, *, every: Values, count: int, **parameters: Any) -> xr.Dataset:
     """What `count` puffs of a `case` give, one interval after each: `series(case_7, "2 m", every=..., count=...)`.
 
     In the terms of Table 1, `flux` is FS and `integrated_flux` is FIS. `mean_flux`, the mean over the last

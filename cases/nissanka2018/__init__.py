@@ -3,6 +3,7 @@
 The equations are taken from Eqs. 8 and 9 of Park et al. (2020), with Dyer's stability function.
 """
 
+from cases.nissanka2018.case import Nissanka2018
 from cases.nissanka2018.solution import concentration
 
-__all__ = ["concentration"]
+__all__ = ["Nissanka2018", "concentration"]

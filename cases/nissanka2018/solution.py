@@ -49,7 +49,8 @@ def concentration(
             x = lower * (upper / lower) ** u
             return np.nan_to_num(with_settling(resistance(x), settling) * x * np.log(upper / lower))
 
-        return quad_vec(integrand, 0, 1, epsrel=1e-12, norm="max")[0]
+        # Over a very short interval the integrand is all rounding, and no relative tolerance can be met.
+        return quad_vec(integrand, 0, 1, epsabs=1e-12, epsrel=1e-12, norm="max")[0]
 
     kink = np.clip(SURFACE_LAYER, np.minimum(start, end), np.maximum(start, end))
     carried = (1 - start) * with_settling(resistance(start), settling)

@@ -1,5 +1,6 @@
 """Constant-flux layers with settling: Taylor (2021), Atmos. Chem. Phys. 21, 18263."""
 
+from cases.taylor2021.case import Taylor2021
 from cases.taylor2021.solutions import (
     concentration,
     deposition_velocity,
@@ -11,6 +12,7 @@ from cases.taylor2021.solutions import (
 )
 
 __all__ = [
+    "Taylor2021",
     "concentration",
     "deposition_velocity",
     "seinfeld_pandis_velocity",

@@ -69,9 +69,7 @@ def zhang_slinn_velocity(z: Values, *, u_star: Values, settling: Values, z0c: Va
 
 
 @exact("m/s")
-def seinfeld_pandis_velocity(
-    z: Values, *, u_star: Values, settling: Values, z0c: Values, z0m: Values
-) -> Values:
+def seinfeld_pandis_velocity(z: Values, *, u_star: Values, settling: Values, z0c: Values, z0m: Values) -> Values:
     """The deposition velocity w + 1 / (Ra + Rs + Ra Rs w), in neutral air (Eq. 14)."""
     aerodynamic, surface = _textbook_resistances(z, u_star, z0c, z0m)
     total = aerodynamic + surface + aerodynamic * surface * settling

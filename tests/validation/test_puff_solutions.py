@@ -1,7 +1,7 @@
 """Each puff solution meets its equation, its boundary conditions and its initial condition."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pytest
@@ -90,9 +90,7 @@ def test_boundary_conditions(problem):
     if np.isinf(problem.deposition_velocity):
         np.testing.assert_allclose(surface.concentration, 0, atol=1e-14)
     else:
-        np.testing.assert_allclose(
-            surface.flux, -problem.deposition_velocity * surface.concentration, atol=1e-13
-        )
+        np.testing.assert_allclose(surface.flux, -problem.deposition_velocity * surface.concentration, atol=1e-13)
     np.testing.assert_allclose(top.flux, 0, atol=1e-13)
 
 
@@ -109,15 +107,16 @@ def test_what_is_airborne_and_what_has_deposited_make_up_the_puff(problem, time=
 
 @every_problem
 def test_it_starts_as_a_unit_puff_at_the_source(problem):
-    height, time = problem.source_height, 1e-3
-    if height == 0:
+    if problem.source_height == 0:
         assert problem([0, 0.01], 1e-12).burden_above.values == pytest.approx([1, 0], abs=1e-7)
         return
+    height, time = max(problem.source_height, 5), 0.03  # far enough up that the surface is not felt
+    problem = replace(problem, parameters=problem.parameters | {"source_height": f"{height} m"})
     # Over a short time, the puff's centre moves at dK/dz − w.
     width = np.sqrt(2 * problem.diffusivity(height) * time)
     drift = derivative(problem.diffusivity, height) - problem.settling
     edges = np.linspace(max(height - 9 * width, 0), height + 9 * width, 7)
-    assert integral(lambda z: problem(z, time).concentration, edges) == pytest.approx(1, abs=1e-5)
+    assert integral(lambda z: problem(z, time).concentration, edges) == pytest.approx(1, abs=1e-8)
     centre = integral(lambda z: (z - height) * problem(z, time).concentration, edges)
     assert centre == pytest.approx(drift * time, abs=1e-6)
 
@@ -164,9 +163,7 @@ def test_parameters_broadcast_by_name():
         assert (batch.concentration.units, batch.flux.units) == ("m-3", "m-2 s-1")
         for index, speed in enumerate(speeds):
             alone = case(["1 m", "9 m"], ["20 s", "1 h"], settling=speed)
-            np.testing.assert_allclose(
-                batch.concentration[index], alone.concentration, rtol=1e-12, atol=1e-17
-            )
+            np.testing.assert_allclose(batch.concentration[index], alone.concentration, rtol=1e-12, atol=1e-17)
 
 
 @pytest.mark.parametrize(

@@ -27,9 +27,7 @@ def test_taylor(settling, length):
     air = {"u_star": "0.3 m/s", "z0c": "1 cm", "obukhov_length": f"{length} m"}
     turbulent, falling = fluxes(taylor2021.concentration, k, settling, deposition_flux="2 kg m-2 s-1", **air)
     np.testing.assert_allclose(turbulent + falling, -2, rtol=1e-8)
-    lifted, fallen = fluxes(
-        taylor2021.zero_flux_concentration, k, settling, surface_concentration="3 m-3", **air
-    )
+    lifted, fallen = fluxes(taylor2021.zero_flux_concentration, k, settling, surface_concentration="3 m-3", **air)
     np.testing.assert_allclose(lifted, -fallen, atol=1e-10)
 
     air["settling"], z = f"{settling} m/s", si(HEIGHTS, "m", "z")
@@ -59,9 +57,7 @@ REFERENCE = {
 
 @every_speed
 def test_kind(settling):
-    np.testing.assert_allclose(
-        sum(fluxes(kind1992.concentration, 0.16 * HEIGHTS, settling, **REFERENCE)), 0.2, 1e-8
-    )
+    np.testing.assert_allclose(sum(fluxes(kind1992.concentration, 0.16 * HEIGHTS, settling, **REFERENCE)), 0.2, 1e-8)
     assert kind1992.concentration("1 m", settling=f"{settling} m/s", **REFERENCE) == 100
 
 

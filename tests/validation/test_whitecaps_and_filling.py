@@ -26,9 +26,7 @@ def test_the_mean_flux_under_a_lid_tends_to_the_share_of_the_layer_above():
 
 
 def test_whitecap_coverage():
-    assert hoppel.whitecap_coverage("1e-4 m-2 s-1", area="1 m2").item() == pytest.approx(
-        0.035e-2
-    )  # under Eq. 88
+    assert hoppel.whitecap_coverage("1e-4 m-2 s-1", area="1 m2").item() == pytest.approx(0.035e-2)  # under Eq. 88
     foam = integral(lambda time: 2 * np.exp(-time / 3.5), [0, 5])
     coverage = hoppel.whitecap_coverage("1e-4 m-2 s-1", area="2 m2", every="5 s")
     assert coverage.item() == pytest.approx(1e-4 * foam)
@@ -48,7 +46,7 @@ def test_the_quasi_steady_state(settling):
     found, at_source = state(heights), state([0.2])
     turbulent = -0.16 * heights * derivative(lambda z: state(z).concentration.values, heights)
     np.testing.assert_allclose(found.turbulent_flux, turbulent, rtol=1e-9)
-    np.testing.assert_allclose(found.flux, turbulent - settling * found.concentration, rtol=1e-9)
+    np.testing.assert_allclose(found.flux + settling * found.concentration, turbulent, rtol=1e-9)
     np.testing.assert_allclose(found.flux + found.deposition_flux, 3)
     np.testing.assert_allclose(at_source.deposition_flux, 0.5 * at_source.concentration)
     assert found.concentration[1].item() == pytest.approx(0.004)
@@ -63,9 +61,7 @@ def test_the_quasi_steady_state(settling):
 def test_the_deposition_velocity_is_that_of_a_constant_flux(settling):
     def concentration(z):
         surface = {"surface_velocity": "8 mm/s", "micro_layer_height": "1 cm"}
-        return 1 / hoppel.deposition_velocity(
-            si(z, "m", "z"), u_star="0.4 m/s", settling=f"{settling} m/s", **surface
-        )
+        return 1 / hoppel.deposition_velocity(si(z, "m", "z"), u_star="0.4 m/s", settling=f"{settling} m/s", **surface)
 
     z = np.array([0.02, 0.2, 5])
     np.testing.assert_allclose(0.16 * z * derivative(concentration, z) + settling * concentration(z), 1)
@@ -82,7 +78,5 @@ def test_bad_input():
     with pytest.raises(InputError, match="more than cover the sea"):
         hoppel.whitecap_coverage("1 m-2 s-1", area="1 m2")
     air = {"u_star": "0.4 m/s", "settling": "0 m/s", "deposition_velocity": "1 cm/s"}
-    with pytest.raises(
-        InputError, match="boundary_layer_height = 1 m: give a height at or above source_height"
-    ):
+    with pytest.raises(InputError, match="boundary_layer_height = 1 m: give a height at or above source_height"):
         hoppel.filling_time(source_height="2 m", boundary_layer_height="1 m", **air)

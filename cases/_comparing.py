@@ -1,0 +1,175 @@
+"""The model beside an exact solution: errors, their fall with refinement, and a picture of both."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from column import Check, ColumnWarning, Convergence, InputError, Settling, Values
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+#: The largest error, as a share of the peak, on grids of so many cells.
+TARGETS = {200: 1e-3, 800: 1e-4}
+REFINEMENTS = (100, 200, 400, 800)
+LEAST_ORDER = 1.8
+#: Constant-flux profiles are exact on any grid, so these grids are coarse, and only rounding is forgiven.
+COARSE = (5, 10, 20, 40)
+ROUNDING = 1e-11
+
+_MOST_CURVES, _MARKS = 5, 20
+
+
+class Pair(NamedTuple):
+    """The same variables from the model and from an exact solution, and the model's budget residual."""
+
+    model: xr.Dataset
+    exact: xr.Dataset
+    residual: float
+
+    def error(self, name: str) -> float:
+        """The largest difference in any profile of a variable, as a share of that profile's peak."""
+        model, exact = xr.align(self.model[name], self.exact[name], join="exact")
+        height = _height(model)
+        difference, peak = (abs(array).max(height, skipna=False) for array in (model - exact, exact))
+        return float((difference / peak.where(peak > 0, 1)).max(skipna=False))
+
+
+class Study:
+    """One problem, solved on several grids by `solve(cells)`."""
+
+    def __init__(self, solve: Callable[[int], Pair], cells: Sequence[int] = REFINEMENTS, log: bool = False) -> None:
+        self.pairs, self.log = {count: solve(count) for count in cells}, log
+
+    @cached_property
+    def convergence(self) -> dict[str, Convergence]:
+        cells, pairs = list(self.pairs), list(self.pairs.values())
+        return {name: Convergence(cells, [pair.error(name) for pair in pairs]) for name in map(str, pairs[0].exact)}
+
+    def against_targets(self, name: str) -> list[Check]:
+        """A check for each of `TARGETS`, of the worst variable. The last has the lowest order, and the picture."""
+        checks = []
+        for cells, tolerance in TARGETS.items():
+            error = float(np.max([one.errors[one.cells.index(cells)] for one in self.convergence.values()]))
+            extra: dict[str, Any] = {"budget_residual": self.pairs[cells].residual}
+            if cells == max(TARGETS):
+                order = float(np.min([one.order for one in self.convergence.values()]))
+                extra |= {"order": order, "minimum_order": LEAST_ORDER, "figure": self.figure}
+            checks.append(Check(f"{name}, {cells} cells", error, tolerance, **extra))
+        return checks
+
+    def to_rounding(self, name: str) -> Check:
+        """One check of every variable on every grid."""
+        error = float(np.max([one.errors for one in self.convergence.values()]))
+        residual = float(np.max([pair.residual for pair in self.pairs.values()]))
+        name = f"{name}, {min(self.pairs)} to {max(self.pairs)} cells"
+        return Check(name, error, ROUNDING, budget_residual=residual, figure=self.figure)
+
+    def figure(self) -> Figure:
+        cells = list(self.pairs)[1]
+        figure, (*profiles, last) = panels(len(self.convergence) + 1)
+        figure.suptitle(f"Lines: exact. Circles: the model on {cells} cells.", fontsize="medium")
+        for axes, (name, convergence) in zip(profiles, self.convergence.items(), strict=True):
+            draw(axes, self.pairs[cells].model[name], self.pairs[cells].exact[name], self.log, axes is profiles[0])
+            convergence.plot(last, name.replace("_", " "))
+        last.set_ylabel("largest error / peak")
+        return figure
+
+
+def quoted(name: str, found: Any, printed: Any, half_digit: Any) -> Check:
+    """The model against numbers as they are quoted. It must round to them; the error is relative."""
+    errors, limits = np.broadcast_arrays(np.abs(np.divide(found, printed) - 1), np.abs(np.divide(half_digit, printed)))
+    worst = np.argmax(errors / limits)  # NaN counts as the largest
+    return Check(name, float(errors.flat[worst]), float(limits.flat[worst]))
+
+
+def residual(result: xr.Dataset) -> float:
+    """What the budget leaves unexplained, as a share of the tracer that passed through."""
+    if "budget_residual" in result:
+        return float((abs(result.budget_residual) / result.emitted).max(skipna=False))
+    terms = [-result.emission_flux, result.deposition_flux, result.export_flux, result.removal_flux]
+    # Where no net flux passes, settling and mixing still carry tracer past each other.
+    scale = np.max([abs(term).max() for term in (*terms, result.settling_flux)])
+    return float(abs(sum(terms[1:], terms[0])).max(skipna=False) / scale)
+
+
+def speed_of(settling: Settling | Values) -> xr.DataArray:
+    """The speed of a case's parameter `settling`, which may be a law."""
+    return settling.settling_speed if isinstance(settling, Settling) else settling
+
+
+def in_unit(values: Any, unit: str, dimension: str | None = None) -> xr.DataArray:
+    """Numbers with a unit. A list goes along `dimension`, and a DataArray keeps its labels."""
+    if dimension:
+        values = xr.DataArray(np.asarray(values, float), dims=dimension)
+    return xr.DataArray(values).drop_attrs(deep=False).assign_attrs(units=unit)
+
+
+def one_height(name: str, height: xr.DataArray) -> float:
+    """A case's parameter that sets an end of its grid."""
+    if height.ndim:
+        raise InputError(f"{name} has {height.size} values, but the columns of a batch share one grid. Give one.")
+    return float(height)
+
+
+def warn_if_negative(result: xr.Dataset) -> xr.Dataset:
+    """A prescribed upward flux may ask for more tracer than there is."""
+    if (negative := result.concentration < 0).any():
+        lowest = float(result.z.where(negative).min())
+        message = f"The concentration is negative at {lowest:.3g} m: mixing cannot carry so large a flux that high."
+        warnings.warn(f"{message} Lower flux, or raise reference_concentration.", ColumnWarning, stacklevel=3)
+    return result
+
+
+def panels(count: int) -> tuple[Figure, list[Axes]]:
+    """A figure with a row of axes."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(max(3.3 * count, 4.8), 3.6), layout="constrained")
+    return figure, list(figure.subplots(1, count, squeeze=False)[0])
+
+
+def draw(axes: Axes, model: xr.DataArray, exact: xr.DataArray, log: bool = False, legend: bool = True) -> None:
+    """A few of the profiles of one variable, up to the height where they fade."""
+    height = _height(model)
+    present = (abs(exact) > 3e-3 * abs(exact).max(height)).any([dim for dim in exact.dims if dim != height])
+    model, exact = (array.isel({height: slice(np.flatnonzero(present)[-1] + 1)}) for array in (model, exact))
+    z = model[height].values
+    along = np.log(np.maximum(z, z[z > 0][0])) if log else np.sqrt(z)
+    marks = np.unique(np.searchsorted(along, np.linspace(along[0], along[-1], _MARKS)))
+    for label, place in _curves(model, [str(dim) for dim in model.dims if dim != height]):
+        (line,) = axes.plot(exact.isel(place, missing_dims="ignore"), z, linewidth=1.2, label=label)
+        axes.plot(model.isel(place)[marks], z[marks], "o", color=line.get_color(), fillstyle="none", markersize=4)
+    axes.set(xlabel=axis_label(model), ylabel="height (m)", yscale="log" if log else "linear")
+    axes.locator_params(axis="x", nbins=4)
+    if legend and model.ndim > 1:
+        axes.legend(fontsize="small")
+
+
+def axis_label(array: xr.DataArray) -> str:
+    unit = array.attrs.get("units", "1")
+    return str(array.name).replace("_", " ") + ("" if unit == "1" else f" ({unit})")
+
+
+def _curves(array: xr.DataArray, dims: list[str]) -> Iterable[tuple[str, dict[str, int]]]:
+    places = list(np.ndindex(*(array.sizes[dim] for dim in dims)))
+    for number in np.unique(np.linspace(0, len(places) - 1, _MOST_CURVES).round().astype(int)):
+        place = dict(zip(dims, places[number], strict=True))
+        yield ", ".join(_value(array[dim][index]) for dim, index in place.items()), place
+
+
+def _value(label: xr.DataArray) -> str:
+    unit = label.attrs.get("units", "1")
+    text = f"{label.item():g}" if label.dtype.kind == "f" else str(label.values)
+    return f"{label.name} = {text}" if unit == "1" else f"{text} {unit}"
+
+
+def _height(array: xr.DataArray) -> str:
+    return "z_face" if "z_face" in array.dims else "z"

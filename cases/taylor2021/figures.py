@@ -1,0 +1,63 @@
+"""Taylor's Figs. 1 to 4, with the model beside his formulas."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from cases._comparing import draw, in_unit, panels
+from cases._exact import KARMAN
+from cases.taylor2021 import solutions
+from cases.taylor2021.case import Taylor2021, air, constant_flux, velocity, with_s
+
+_CELLS = 80
+
+
+def figures(case: Taylor2021) -> dict[str, Figure]:
+    neutral = with_s(case, 0, 0.1, 0.2, 0.3, 0.5)
+    stable = with_s(case.replace(obukhov_length="20 m", depth="20 m"), 0, 0.01, 0.1, 0.4)
+    return {
+        "Fig. 1, neutral profiles": _profiles(neutral, "Neutral air"),
+        "Fig. 2, deposition velocities": _velocities(neutral.replace(depth="20 m")),
+        "Fig. 3, turbulent share of the flux": _shares(neutral),
+        "Fig. 4, stable profiles": _profiles(stable, "Stable air, L = 20 m"),
+    }
+
+
+def _profiles(case: Taylor2021, title: str) -> Figure:
+    figure, row = panels(2)
+    figure.suptitle(f"{title}. Lines: exact. Circles: the model.", fontsize="medium")
+    pair = constant_flux(case, _CELLS)
+    for axes, log in zip(row, (False, True), strict=True):
+        draw(axes, *(one.concentration / case.concentration for one in pair[:2]), log=log, legend=not log)
+        axes.set_xlabel(f"C / C({float(case.depth):g} m)")
+    row[1].set_ylim(bottom=1e-3)
+    return figure
+
+
+def _shares(case: Taylor2021) -> Figure:
+    figure, (axes,) = panels(1)
+    figure.suptitle("Lines: exact. Circles: the model.", fontsize="medium")
+    pair = constant_flux(case, _CELLS)
+    draw(axes, pair.model.turbulent_share, pair.exact.turbulent_share)
+    return figure
+
+
+def _velocities(case: Taylor2021) -> Figure:
+    figure, row = panels(3)
+    figure.suptitle(
+        "Lines: Eq. 15. Circles: the model. Dashes: Zhang-Slinn. Dots: Seinfeld-Pandis. z0m = 0.01 m.",
+        fontsize="medium",
+    )
+    z, scale = in_unit(np.geomspace(0.5, 20, 60), "m", "z"), KARMAN * case.u_star
+    z = z.assign_coords(z=z)
+    for axes, z0c in zip(row, ("0.01 m", "0.001 m", "0.1 m"), strict=True):
+        one = case.replace(z0c=z0c, heights=z)
+        exact: xr.DataArray = solutions.deposition_velocity(z, **air(one))
+        draw(axes, velocity(one.run()) / scale, exact / scale, legend=axes is row[0])
+        for form, style in ((solutions.zhang_slinn_velocity, "--"), (solutions.seinfeld_pandis_velocity, ":")):
+            axes.set_prop_cycle(None)
+            # With z0c above z0m, Eq. 14 has a pole just under the lowest of these heights.
+            axes.plot(form(z[z >= 2], z0m="0.01 m", **air(one)).transpose("z", ...) / scale, z[z >= 2], style, lw=1)
+        axes.set(xlabel="deposition velocity / (κ u*)", xlim=(0, 1.2))
+        axes.set_title(f"z0c = {z0c}", fontsize="medium")
+    return figure
