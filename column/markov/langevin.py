@@ -32,6 +32,25 @@ def nodes(top: float) -> Array:
     return top * np.linspace(0, 1, SEGMENTS + 1) ** 2
 
 
+def tabulated(z: Array, k: Array) -> Array:
+    """Rows of (height, K, K′)."""
+    return np.column_stack([z, k, np.append(np.diff(k) / np.diff(z), 0)])
+
+
+def coarseness(table: Array, speed: float, dt: float) -> float:
+    """A rough measure of the error of a step, as a share of the particles. It is of first order in `dt`.
+
+    It adds how far K strays from its tangent within a step of the ground, where deposition is decided; the
+    error of splitting at a ground where K does not vanish; and the share of the layer that a step spans, squared.
+    """
+    z, k, slopes = table.T
+    reach = sqrt(2 * k[0] * dt) + abs(slopes[0]) * dt
+    line, there = k[0] + slopes[0] * reach, np.interp(reach, z, k)
+    bend = abs(there - line) / max(there, line) if reach > z[1] else 0.0
+    splitting = min(speed**2 * dt / k[0], 0.03) if k[0] > slopes[0] ** 2 * dt else 0.0
+    return float(bend + splitting + k.max() * dt / z[-1] ** 2)
+
+
 @kernel
 def _scaled_bessel(x: float) -> float:
     """√(2πx) exp(−x) I₀(x), to 2e-6, by its asymptotic or its power series."""
@@ -62,10 +81,7 @@ def _density(k: float, slope: float, jump: float, dt: float) -> float:
 def travel(
     table: Array, speed: float, start: Array, release: Array, times: Array, longest: float, random: Any, heights: Array
 ) -> tuple[int, int]:
-    """Fill `heights`, on (particle, time), in steps of at most `longest`. Returns the steps refused and made.
-
-    `table` has a row of (height, K, K′) for each of the nodes.
-    """
+    """Fill `heights`, on (particle, time), in steps of at most `longest`. Returns the moves refused and all."""
     top, refused, made = table[-1, 0], 0, 0
 
     def tangent(z: float) -> tuple[float, float]:
@@ -74,7 +90,7 @@ def travel(
 
     def falls(z: float, dt: float) -> tuple[float, float]:
         """Before and after mixing."""
-        if z < _CLOSE * table[0, 2] * dt and table[0, 1] == 0 and speed > 0:
+        if z < _CLOSE * table[0, 2] * dt and table[0, 1] <= table[0, 2] ** 2 * dt and speed > 0:
             k, slope = tangent(z)
             chi = min(slope, k / z)
             if z < _CLOSE * chi * dt:

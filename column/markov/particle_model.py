@@ -22,7 +22,8 @@ from column.plugins.settling import Settling
 from column.units import Values, to_si
 from column.units.measures import show
 
-_MOST_REFUSED = 0.05
+_LONGEST, _SHORTEST = 10.0, 0.1  # s, for the default time step
+_FINE, _TOO_COARSE = 0.02, 0.05
 
 
 class ParticleModel(Plugin):
@@ -39,7 +40,9 @@ class ParticleModel(Plugin):
         Settling, otherwise=parameter("m/s", minimum=0), default="0 m/s", doc="A law, or the speed w."
     )
     top: Values = parameter("m", above=0, kw_only=True, doc="The height of the lid.")
-    time_step: Values = parameter("s", default="1 s", above=0, kw_only=True, doc="The longest that is taken.")
+    time_step: Values = parameter(
+        "s", default=None, above=0, kw_only=True, doc="By default 10 s, halved until it suits the closure."
+    )
 
     def validate(self) -> None:
         if Frame(measures(self)).forced:
@@ -69,10 +72,10 @@ class ParticleModel(Plugin):
             table, speed, longest = self._member(frame, member)
             start = _start(height, count, table[-1, 0], random)
             refused, made = langevin.travel(table, speed, start, release, dense(seconds), longest, random, out)
-            if refused > _MOST_REFUSED * made + 100:
+            if refused > _TOO_COARSE * made + 100 or langevin.coarseness(table, speed, longest) > _TOO_COARSE:
                 warnings.warn(
-                    f"time_step = {longest:g} s is long for this closure: {refused / made:.0%} of the random steps "
-                    "were refused, so the particles mix too slowly. Shorten it.",
+                    f"time_step = {longest:g} s is long for this closure: K changes much within a step, so several "
+                    "percent of the particles may end in the wrong place. Give a shorter one.",
                     ColumnWarning,
                     stacklevel=2,
                 )
@@ -86,10 +89,15 @@ class ParticleModel(Plugin):
         if isinstance(self.settling, Settling):
             law = bind(self.settling, block, {})
             own["settling"], shared = checked(law, "settling speed", call(law, "speed")), call(law, "shares")
-        speed, top, time_step = (float(np.ravel(own[name])[0]) for name in ("settling", "top", "time_step"))
+        speed, top, time_step = (
+            float(np.ravel(own.get(name, _LONGEST))[0]) for name in ("settling", "top", "time_step")
+        )
         z = langevin.nodes(top)
         k = diffusivity(bind(self.closure, block, shared | {"settling_speed": np.float64(speed)}), lift(z)).ravel()
-        return np.column_stack([z, k, np.append(np.diff(k) / np.diff(z), 0)]), speed, time_step
+        table = langevin.tabulated(z, k)
+        while self.time_step is None and time_step > _SHORTEST and langevin.coarseness(table, speed, time_step) > _FINE:
+            time_step /= 2
+        return table, speed, time_step
 
 
 def _start(height: Any, count: int, top: float, random: np.random.Generator) -> Values:
