@@ -15,13 +15,14 @@ from column.files.forcing.notes import Notes, counted, moment
 from column.model.clock import Clock
 from column.model.initial import NOMINAL_START
 from column.numerics.remapping import remap
+from column.plugins.frame import Index
 from column.units import Unit, Values, parse_unit
 
 AIR_MOLAR_MASS = 0.0289647  # kg/mol, dry
 LEAST_COVERAGE = 0.9
 
 
-def at_times(ours: xr.Dataset, model: xr.Dataset, notes: Notes) -> tuple[xr.Dataset, Values]:
+def at_times(ours: xr.Dataset, model: xr.Dataset, notes: Notes) -> tuple[xr.Dataset, Index]:
     """`ours` over each of the model's intervals, or at each of its instants, that it covers; and which those are."""
     series, bounded = Series(ours), "time_bounds" in model.variables
     dates = model.time_bounds.values if bounded else model.time.values[:, None]
@@ -84,7 +85,8 @@ def on_model_layers(ours: xr.Dataset, name: str, model: xr.DataArray, layers: La
             vectorize=len(moving) > 1,
         )
 
-    coverage = averaged(xr.DataArray(np.ones(len(old) - 1), dims="z"))
+    overlap = averaged(xr.DataArray(np.ones(len(old) - 1), dims="z"))
+    coverage = averaged(ours.coverage) if "coverage" in ours else overlap  # ours may have been regridded
     if not (coverage >= LEAST_COVERAGE).any():
         raise InputError(
             f"our column, from {old[0]:g} to {old[-1]:g} m, fills none of its layers, of which the lowest reaches from "
@@ -96,7 +98,7 @@ def on_model_layers(ours: xr.Dataset, name: str, model: xr.DataArray, layers: La
 
     own = "air_density" in ours and "z" in ours.air_density.dims
     if own:
-        density = averaged(air_of(ours)) / coverage
+        density = averaged(air_of(ours)) / overlap.where(coverage.notnull())
     else:
         density = xr.DataArray(layers.density if len(layers.density) > 1 else layers.density[0])
         density = density.rename(dict(zip(density.dims, ("time", "z")[-density.ndim :], strict=True)))
@@ -104,7 +106,8 @@ def on_model_layers(ours: xr.Dataset, name: str, model: xr.DataArray, layers: La
     means = averaged(array * air_of(ours)) / density if own and per_mass else averaged(array)
     factor, power = _conversion(array, model)
     if power:
-        notes.append(f"Concentration and mixing ratio are related by {'our' if own else 'the model’s'} air density.")
+        whose = "our" if own else "the model's"
+        notes.append(f"Concentration and mixing ratio are related by {whose} air density.")
     return means * (scale * factor) * density**power / coverage
 
 

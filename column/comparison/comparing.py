@@ -56,7 +56,7 @@ def compare(
         column = one_column(file, [variable], place, select, notes)
         column, layers = _model_values(column, variable, temperature, surface_pressure, notes)
         name, sign = _our_name(ours, column[variable], our_variable, notes)
-        needed = {name, SUMS.get(name, [name])[0], "air_density", "z_bounds", "time_bounds"}
+        needed = {name, SUMS.get(name, [name])[0], "air_density", "coverage", "z_bounds", "time_bounds"}
         ours = ours.drop_vars(set(ours.data_vars) - needed)
         ours, column, layers = _same_times(ours, column, layers, mean, notes)
         theirs = column[variable]
@@ -129,9 +129,9 @@ def _our_name(ours: xr.Dataset, theirs: xr.DataArray, given: str | None, notes: 
                 f"{name} is not on model levels, and is no load, emission or dry deposition. Say which of ours "
                 f"matches it, with our_variable: {listed(ours.data_vars)}."
             )
-    if name not in ours and not (name in SUMS and SUMS[name][0] in ours):
+    if name not in ours:
         raise InputError(f"ours has no {name!r} to compare with {theirs.name}. {suggest(name, map(str, ours))}")
-    dims = ours[name if name in ours else SUMS[name][0]].dims
+    dims = ours[name].dims
     if ("z" in dims) != ("z" in theirs.dims) or "z_face" in dims:
         raise InputError(f"{theirs.name} and our {name} are not both means over layers, or both single values.")
     if name == "burden" or name.startswith("load"):
@@ -142,6 +142,8 @@ def _our_name(ours: xr.Dataset, theirs: xr.DataArray, given: str | None, notes: 
 def _same_times(
     ours: xr.Dataset, model: xr.Dataset, layers: Layers | None, mean: bool, notes: Notes
 ) -> tuple[xr.Dataset, xr.Dataset, Layers | None]:
+    if ours.sizes.get("time") == 1 and "time_bounds" not in ours.variables:
+        ours = ours.isel(time=0)
     if "time" in ours.dims and "time" in model.dims and not mean:
         ours, covered = at_times(ours, model, notes)
         if layers:
@@ -152,7 +154,7 @@ def _same_times(
         notes.append("Ours is the mean over all its times.")
         ours = _overall(ours)
     elif "time" in model.dims and not mean:
-        notes.append("Ours has no times, and is compared with each of the model's.")
+        notes.append("Ours is a single state, and is compared with each of the model's.")
         return ours.drop_vars(["time", "time_bounds"], errors="ignore"), model, layers
     if "time" in model.dims:
         notes.append("The model's is the mean over all its times.")
@@ -185,7 +187,7 @@ def _statistics(values: xr.DataArray, column: xr.Dataset, variable: str, layers:
     if found.unit == Unit() and re.fullmatch(r"(kg|mol) \1-1", str(column[variable].units)):
         units = column[variable].units
     bias, typical = over_time(errors), over_time(theirs)
-    statistics = {
+    statistics: dict[str, tuple[Any, str, str]] = {
         "ours": (values.broadcast_like(errors).transpose(*errors.dims), units, "ours"),
         "model": (theirs, units, f"the model's {variable}"),
         "bias": (bias, units, "mean of ours minus the model's"),

@@ -61,9 +61,9 @@ class Layers:
 class Air:
     """What is known of the air: on (time, layer) in the model's order, or one value for all layers."""
 
-    temperature: Values | None = None
+    temperature: Any = None
     humidity: Values = 0.0
-    surface_pressure: Values | None = None
+    surface_pressure: Any = None
 
     def virtual_temperature(self, order: NDArray[np.intp]) -> Values:
         if not np.all((self.temperature > 100) & (self.temperature < 2500)):

@@ -12,7 +12,7 @@ from column.errors import InputError, suggest
 from column.files.atomic import as_path
 from column.files.conventions import storable
 from column.files.forcing.calendars import DURATION, with_time
-from column.files.forcing.notes import Notes, listed
+from column.files.forcing.notes import Notes, listed, moment
 from column.files.forcing.points import Place, nearest, with_positions
 from column.files.forcing.timeline import later
 from column.files.results import opened
@@ -44,10 +44,9 @@ def one_column(
     for name in variables:
         if name not in file.data_vars:
             raise InputError(f"it has no variable {name!r}. {suggest(str(name), map(str, file.data_vars))}")
-    file = _selected(file, select)
     if any(" since " in str(found.attrs.get("units")) for found in file.variables.values()):
         file = _dated(file)
-    file = with_positions(file)
+    file = _selected(with_positions(file), select)
     if place and not {"latitude", "longitude"} & set(file.coords):
         notes.append(f"It states no position, and is taken to be at {place}.")
     elif place:
@@ -91,7 +90,7 @@ def _selected(file: xr.Dataset, select: Mapping[str, Any] | None) -> xr.Dataset:
     for dim, chosen in (select or {}).items():
         if dim not in file.dims:
             raise InputError(f"select: it has no dimension {dim!r}. {suggest(str(dim), map(str, file.dims))}")
-        labels = file[dim].values
+        labels = file[dim].values if dim != "time" else np.array([moment(date) for date in file.time.values])
         found = [_position(labels, label) for label in np.ravel(chosen)]
         if not found or None in found or len(set(found)) < len(found):
             raise InputError(f"select: {dim} = {chosen!r}. Choose among {listed(map(str, labels), 12)}, each once.")
@@ -100,5 +99,5 @@ def _selected(file: xr.Dataset, select: Mapping[str, Any] | None) -> xr.Dataset:
 
 
 def _position(labels: Any, label: Any) -> int | None:
-    same = [at for at, one in enumerate(labels) if one == label or str(one) == str(label)]
+    same = [at for at, one in enumerate(labels) if str(label).removesuffix(".0") == str(one).removesuffix(".0")]
     return same[0] if same else None

@@ -12,6 +12,7 @@ from column.grid import Grid
 from column.model.result import height_coordinates
 from column.numerics.remapping import interpolate, remap
 from column.units import Values, parse_unit, to_si
+from column.units.measures import show
 
 _COVERAGE = {"units": "1", "long_name": "share of the layer that the column fills"}
 
@@ -27,6 +28,10 @@ def regrid(result: xr.Dataset, levels: Grid | xr.Dataset) -> xr.Dataset:
         levels: A Grid, what `model_levels` or `read_levels` gave, or another result.
     """
     old = faces_of("result", result)
+    if not isinstance(levels, Grid | xr.Dataset):
+        raise InputError(
+            f"levels = {show(levels)} has no layers. Give a Grid, as in Grid(faces), or what read_levels gave."
+        )
     new = levels.faces if isinstance(levels, Grid) else faces_of("levels", levels)
     slack = 1e-13 * old[-1]
     if new[0] > old[0] + slack or new[-1] < old[-1] - slack:

@@ -1,5 +1,6 @@
 """Half levels from a text table: a and b, or pressure and temperature."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +22,22 @@ _COLUMNS = {
 _KNOWN = {name for names in _COLUMNS.values() for name in names}
 
 
+class _Levels(Table):
+    @property
+    def names(self) -> list[str]:
+        """Where spaces separate the columns, a unit in brackets still belongs to the name before it."""
+        if self.separator is None:
+            return re.findall(r"[^\s\[(]+(?:\s*[\[(].*?[\])])?", self.lines[self.header].lstrip("# ").replace('"', ""))
+        return super().names
+
+
 def read_table(path: Path) -> dict[str, Any]:
     """The arguments of `model_levels` that a table holds."""
-    table = Table.find(path, _score)
+    table = _Levels.find(path, _score)
     names = table.names
     matches = {role: [at for at, name in enumerate(names) if plain(name) in known] for role, known in _COLUMNS.items()}
+    # In a tower's table, a bare P is the rain.
+    matches["pressure"] = [at for at in matches["pressure"] if names[at].lower() != "p"]
     roles = ["a", "b"] if matches["a"] or matches["b"] else ["pressure"]
     if not all(matches[role] for role in roles):
         raise InputError(

@@ -59,27 +59,26 @@ class Vertical:
     def __init__(self, file: xr.Dataset, preferred: set[Any]) -> None:
         self.file, bounds = file, parents(file)
         found = [
-            (dim, str(name))
+            (dim, count, str(name))
             for name, variable in file.variables.items()
-            if name not in bounds and variable.ndim - ("time" in variable.dims) <= 2
-            for dim in self._layers_of(str(name), variable)
+            if name not in bounds
+            for dim, count in self._layers_of(str(name), variable).items()
         ]
         # An axis of half levels has formula terms too, and is one longer than that of the layers.
-        found.sort(key=lambda pair: (pair[0] not in preferred, file.sizes[pair[0]]))
-        self.dim, self.name = found[0] if found else ("", "")
+        found.sort(key=lambda axis: (axis[0] not in preferred, axis[1]))
+        self.dim, self.count, self.name = found[0] if found else ("", 0, "")
 
-    def _layers_of(self, name: str, variable: xr.Variable) -> list[str]:
-        """The dimension of the layers that a variable describes, if it does."""
-        attrs, own = variable.attrs, [str(dim) for dim in variable.dims if dim != "time"]
+    def _layers_of(self, name: str, variable: xr.Variable) -> dict[str, int]:
+        """The dimension and the number of the layers that a variable describes, if it does."""
+        attrs, own = variable.attrs, {str(dim): size for dim, size in variable.sizes.items() if dim != "time"}
         height = attrs.get("standard_name", "height" if attrs.get("positive") == "up" else "") == "height"
         if len(own) == 1 and ("formula_terms" in attrs or (height and attrs.get("bounds") in self.file.variables)):
             return own
         if name.lower() in _HALF_PRESSURES and name not in own and own:
-            halves = max(self.file.sizes[dim] for dim in own)
-            return [str(dim) for dim, size in self.file.sizes.items() if size == halves - 1 and dim != "time"] or [
-                dim for dim in own if self.file.sizes[dim] == halves
-            ]
-        return []
+            count = max(own.values()) - 1
+            dims = [str(dim) for dim, size in self.file.sizes.items() if size == count and dim != "time"]
+            return dict.fromkeys(dims or ["layer"], count)
+        return {}
 
     def layers(self, temperature: Any, surface_pressure: Any, notes: Notes) -> Layers:
         if not self.dim:
@@ -88,15 +87,13 @@ class Vertical:
                 f"half-level pressure ({listed(_HALF_PRESSURES)}). Use output on the model's own levels."
             )
         attrs = self.file[self.name].attrs
-        half_pressure = self.name.lower() in _HALF_PRESSURES
-        bounds = self._bounds(self.name, self.name, "Pa") if half_pressure else None
-        air = given_air(self.file.sizes[self.dim] if bounds is None else bounds.shape[1], temperature, surface_pressure)
+        air = given_air(self.count, temperature, surface_pressure)
         if air.temperature is None:
             air = replace(air, temperature=self._field("air_temperature", "K"))
         if air.temperature is not None and (humidity := self._field("specific_humidity", "1")) is not None:
             air = replace(air, humidity=humidity)
-        if half_pressure:
-            return from_pressure(bounds, air, notes)
+        if self.name.lower() in _HALF_PRESSURES:
+            return from_pressure(self._bounds(self.name, self.name, "Pa"), replace(air, surface_pressure=None), notes)
         if "formula_terms" not in attrs:
             return self._by_height(self._bounds(attrs["bounds"], self.name, "m"), 0.0, air, notes)
 
@@ -118,7 +115,7 @@ class Vertical:
             and air.temperature is not None
             and (pressure := self._field("air_pressure", "Pa")) is not None
         ):
-            known = density(air.virtual_temperature(np.arange(bounds.shape[1])), pressure)
+            known = density(air.virtual_temperature(np.arange(self.count)), pressure)
         if air.surface_pressure is None and (names := self._named("surface_air_pressure")):
             air = replace(air, surface_pressure=self._values(names[0], "Pa", [])[:, None])
         return from_heights(bounds, ground, known, air, notes)
@@ -151,12 +148,12 @@ class Vertical:
     def _at_half_levels(self, term: str, name: str) -> str:
         """The variable that holds a term between the layers, in CF's way or in that of the model."""
         stated = [self.file[self.name].attrs.get("bounds")]
-        stated += [key for key, found in self.file.coords.items() if found.shape == (self.file.sizes[self.dim] + 1,)]
+        stated += [key for key, found in self.file.coords.items() if found.shape == (self.count + 1,)]
         options = [_parsed(self.file[key]).get(term) for key in stated if key in self.file.variables]
         options += [self.file[name].attrs.get("bounds"), f"{name}_bnds", f"{name}_bounds", re.sub("m$", "i", name)]
         for option in options:
             if option in self.file.variables and option != name:
-                return option
+                return str(option)
         raise InputError(
             f"it gives the term {name} in the middle of each layer, but not at its bounds, so the layers have no "
             "thickness. Use a file that keeps the bounds, or give the model's a and b to model_levels."
@@ -164,27 +161,26 @@ class Vertical:
 
     def _bounds(self, name: str, parent: str, unit: str) -> Values:
         """A variable of bounds, or one on half levels, on (time, layer, side)."""
-        sizes, count = self.file[name].sizes, self.file.sizes[self.dim]
-        side = [dim for dim, size in sizes.items() if size == 2 and dim not in ("time", self.dim)]
-        if self.dim in sizes and side and name != parent:
-            return self._values(name, unit, [self.dim, side[-1]], parent)
-        half = [dim for dim, size in sizes.items() if dim != "time" and (size == count + 1 or dim == self.dim)]
-        if not half or (half == [self.dim] and name != self.name):
-            raise InputError(
-                f"{name} does not have one more level than the {count} layers. Cut both alike, or neither."
-            )
-        return sides(self._values(name, unit, half[:1], parent))
+        dims = self.file[name].dims
+        if self.dim in dims and (side := self._of_size(name, 2)):
+            return self._values(name, unit, [self.dim, side], parent)
+        if half := self._of_size(name, self.count + 1):
+            return sides(self._values(name, unit, [half], parent))
+        raise InputError(f"{name} does not bound the {self.count} layers along {self.dim}. Cut both alike, or neither.")
 
     def _field(self, standard_name: str, unit: str) -> Values | None:
         """A quantity on (time, layer), if the file has it on the layers or between them."""
-        count, halves = self.file.sizes[self.dim], self.dim in self.file[self.name].dims
         for name in self._named(standard_name):
-            sizes = self.file[name].sizes
-            if self.dim in sizes and not (halves and self.name.lower() in _HALF_PRESSURES):
+            if self.dim in self.file[name].dims:
                 return self._values(name, unit, [self.dim])
-            if half := [dim for dim, size in sizes.items() if dim != "time" and (size == count + 1 or dim == self.dim)]:
-                return sides(self._values(name, unit, half[:1])).mean(axis=-1)
+            if half := self._of_size(name, self.count + 1):
+                return sides(self._values(name, unit, [half])).mean(axis=-1)
         return None
+
+    def _of_size(self, name: str, size: int) -> Any:
+        """A variable's dimension that has `size` entries, other than the times and the layers."""
+        sizes = reversed(dict(self.file[name].sizes).items())
+        return next((dim for dim, found in sizes if found == size and dim not in ("time", self.dim)), None)
 
     def _named(self, standard_name: str) -> list[str]:
         return [

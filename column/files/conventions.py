@@ -83,8 +83,8 @@ def plain(attrs: Mapping[Any, Any]) -> dict[str, Any]:
     """Attributes as text and numbers under legal names. Empty ones are left out."""
     kept = {}
     for key, value in attrs.items():
-        listed = isinstance(value, list | tuple | np.ndarray)
-        items = list(value) if listed and getattr(value, "ndim", 1) else [value[()] if listed else value]
+        value = value[()] if isinstance(value, np.ndarray) else value
+        items = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
         if value is None or not items or (isinstance(value, str) and not value):
             continue
         if not all(
@@ -141,9 +141,8 @@ def _axes(variables: Mapping[str, xr.Variable], dims: Iterable[str]) -> tuple[di
     axes, demoted = {}, set()
     for dim in dims:
         labels = variables.get(dim, xr.Variable(dim, []))
-        if labels.attrs.get("standard_name") != _RESERVED.get(dim, labels.attrs.get("standard_name")):
-            demoted.add(dim)
-        elif labels.dims != (dim,) or not (labels.dtype.kind in "OS" or _monotonic(labels.values)):
+        misnamed = dim in _RESERVED and labels.attrs.get("standard_name") != _RESERVED[dim]
+        if misnamed or labels.dims != (dim,) or not (labels.dtype.kind in "OS" or _monotonic(labels.values)):
             demoted.add(dim)
         elif axis := _axis(labels.attrs):
             axes[dim] = axis

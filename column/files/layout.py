@@ -61,7 +61,7 @@ def decode(file: xr.Dataset) -> xr.Dataset:
         if kind := entry.get("times"):
             variable = times.from_seconds(variable, kind, file.variables[owners.get(str(name), name)])
             undo = undo | ({"units": None} if variable.dtype.kind in "MO" else {})
-        values = variable.values.astype(str) if variable.dtype.kind in "OT" and not kind else variable.data
+        values = np.array(variable.values.tolist(), str) if variable.dtype.kind in "OT" and not kind else variable.data
         variable = xr.Variable([dims.get(dim, dim) for dim in variable.dims], values, _undone(variable.attrs, undo))
         variables[names.get(name, name)] = variable.transpose(*entry.get("order", ()), ..., missing_dims="ignore")
     coords = {names.get(name, name): variables.pop(names.get(name, name)) for name in file.coords}
