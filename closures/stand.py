@@ -91,7 +91,8 @@ class Stand(Plugin):
     def _unscaled_above(self, z: Values) -> Values:
         if self.foliage is not None:
             return _integral_above(self.foliage.heights, self.foliage.values, z)
-        return _integral_above(*map(np.array, SHAPES[self.shape]), z / self.height)
+        heights, density = np.array(SHAPES[self.shape])
+        return _integral_above(heights, density, z / self.height)
 
 
 def _integral_above(heights: Values, density: Values, z: Values) -> Values:

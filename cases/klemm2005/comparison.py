@@ -51,7 +51,7 @@ def compare_monthly(model: xr.Dataset, measurement: xr.Dataset, *, flux: str = "
     both, duration = ours.notnull() & theirs.notnull(), model.duration
     ours, theirs = ours.where(both), theirs.where(both)
     modelled, measured = records.monthly(ours * duration), records.monthly(theirs * duration)
-    margin = 1.96 * np.sqrt(records.monthly((error.where(both) * duration) ** 2)) * (flux != "sedimentation")
+    margin = 1.96 * records.monthly((error.where(both) * duration) ** 2) ** 0.5 * (flux != "sedimentation")
     lower, upper = modelled / model.error_factor, modelled * model.error_factor
     totals = [sums.sum("month", min_count=1) for sums in (modelled, measured)]
     x, y = (values - values.mean("time") for values in (one.where(ours > 0) for one in (ours, theirs)))

@@ -87,14 +87,15 @@ def _solve_foggy(column: Column, by_size: xr.DataArray, duration: xr.DataArray) 
     """Only records with fog are solved, a run of them at a time, and their profiles are summed at once."""
     foggy = np.flatnonzero((by_size > 0).any([dim for dim in by_size.dims if dim != "time"]))
     foggy = foggy if foggy.size else np.zeros(1, int)
-    length = max(_CELLS_AT_ONCE * len(duration) // (by_size.size * column.grid.cells), 1)
-    in_time, sums = [], 0
-    for start in range(0, len(foggy), length):
-        chosen = foggy[start : start + length]
+    sums: xr.Dataset | None = None
+    in_time, length = [], 1  # the first record shows how large a batch each one is
+    while foggy.size:
+        chosen, foggy = foggy[:length], foggy[length:]
         steady = column.isel(time=chosen).steady(variables=_VARIABLES)
+        length = max(_CELLS_AT_ONCE * len(chosen) // steady.concentration.size, 1)
         reduced = _reduced(steady, by_size.isel(time=chosen), duration.isel(time=chosen))
         in_time.append(reduced[_IN_TIME])
-        sums = reduced[_SUMMED] + sums
+        sums = reduced[_SUMMED] if sums is None else sums + reduced[_SUMMED]
     joined = xr.concat(in_time, "time", coords="minimal", compat="override")
     labels = {name: coord for name, coord in steady.coords.items() if "time" not in coord.dims}
     return joined.assign(sums).assign_coords(labels).drop_attrs(deep=False).assign_attrs(steady.attrs)

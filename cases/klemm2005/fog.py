@@ -2,6 +2,7 @@
 
 import warnings
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,8 +69,12 @@ class FogDriven(Case):
     )
 
     def validate(self) -> None:
-        if self.sizes.ndim:
-            raise InputError("sizes has several values. Give one number of bins.")
+        self._require_single("sizes", "water_error_factor", "wind_error_factor")
+
+    def _require_single(self, *paths: str) -> None:
+        for path in paths:
+            if np.ndim(attrgetter(path)(self)):
+                raise InputError(f"{path} has several values, but all columns of a run share it. Give one.")
 
     @cached_property
     def _spectrum(self) -> Any:
@@ -103,7 +108,12 @@ class FogDriven(Case):
     def _met(self) -> xr.Dataset:
         wind = "u_star" if self._has("u_star") and not self._has("wind_speed") else "wind_speed"
         water = [] if self._driver == "spectrum" else [self._driver]
-        return prepare_forcing(self._whole_forcing, require=[*water, wind], optional=_OPTIONAL, trim=False)
+        met = prepare_forcing(self._whole_forcing, require=[*water, wind], optional=_OPTIONAL, trim=False)
+        for name in (*water, wind):
+            if (met[name] < 0).any() or (name != "visibility" and np.isinf(met[name]).any()):
+                raise InputError(f"The forcing's {name} has negative or infinite values. Mark gaps with NaN.")
+        steady = {name: array for name, array in met.items() if "time" not in array.dims}
+        return met.assign({name: array.broadcast_like(met.time) for name, array in steady.items()})
 
     @cached_property
     def _anemometer(self) -> float:
@@ -135,8 +145,6 @@ class FogDriven(Case):
 
     def _from_visibility(self) -> tuple[xr.DataArray, xr.DataArray, list[str]]:
         met = self._met
-        if (met.visibility < 0).any():
-            raise InputError(f"visibility = {float(met.visibility.min()):g} m in the forcing. Mark gaps with NaN.")
         weather = screen(met, self.fog_visibility, self.fog_humidity)
         fog = weather == Weather.FOG
         visibility = np.maximum(met.visibility, self.least_visibility).assign_attrs(units="m")
@@ -158,13 +166,13 @@ class FogDriven(Case):
     def _droplets(self) -> Particle:
         """The air changes the speed so little that its gaps take the mean, and make no gaps in the result."""
         met = self._met
-        air = {
+        air: dict[str, Any] = {
             name: met[name].fillna(met[name].mean()).assign_attrs(units=unit) if name in met else f"{usual} {unit}"
             for name, (usual, unit) in _AIR.items()
         }
         return Particle(diameter=self._fog.by_size.diameter, density=f"{droplets.WATER_DENSITY} kg/m^3", **air)
 
-    def _error_factor(self) -> xr.DataArray:
+    def _error_factor(self) -> Values:
         """Eq. 11: the errors of the water and of the wind multiply. Each is taken to last through the record."""
         water = self.water_error_factor
         if water is None:

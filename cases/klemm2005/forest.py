@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 import xarray as xr
@@ -41,14 +41,11 @@ class FogForest(FogDeposition):
 
     def validate(self) -> None:
         super().validate()
-        for name, value in (("stand.height", self.stand.height), ("layers", self.layers)):
-            if np.ndim(value):
-                raise InputError(f"{name} has several values, but it sets the grid. Give one.")
-        height = self.reference_height
-        if height is not None and (height.ndim or height < self.stand.height):
+        self._require_single("stand.height", "layers", "reference_height")
+        if self.reference_height is not None and self.reference_height < self.stand.height:
             raise InputError(
-                f"reference_height = {height.values} m: give one height, at or above the stand's "
-                f"{self.stand.height:g} m."
+                f"reference_height = {float(self.reference_height):g} m is inside the stand. Give a height at or "
+                f"above its {self.stand.height:g} m."
             )
 
     @cached_property
@@ -77,7 +74,7 @@ class FogForest(FogDeposition):
 
     def solve(self, column: Column) -> xr.Dataset:
         result, met = super().solve(column), self._met
-        stand = column.closure.shares().get("stand", self.stand)
+        stand = cast(Stand, column.closure.shares().get("stand", self.stand))
         if "wind_speed" in met:
             wind, notes = met.wind_speed, [f"The wind and the fog are taken to be those at {self._height:g} m."]
             if self._anemometer != self._height and not np.isnan(self._anemometer):

@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from boundary import Absorbing
+from boundary.surface import KARMAN, water_roughness
 from cases.klemm2005 import records
 from cases.klemm2005.deposition import FogDeposition, with_notes
 from cases.klemm2005.fog import counted
 from closures import MOST
-from closures.stability import KARMAN
-from column import Column, Grid, InputError, Values, parameter, with_units
+from column import Column, Grid, Values, parameter, with_units
 
 _USUAL_ANEMOMETER = 10.0
 
@@ -27,8 +27,7 @@ class MarineFog(FogDeposition):
 
     def validate(self) -> None:
         super().validate()
-        if self.reference_height.ndim:
-            raise InputError("reference_height has several values, but it sets the grid. Give one.")
+        self._require_single("reference_height")
 
     @cached_property
     def _turbulence(self) -> tuple[MOST, list[str]]:
@@ -60,9 +59,7 @@ class MarineFog(FogDeposition):
 
 @with_units("m/s", wind_speed="m/s")
 def _neutral_u_star(wind_speed: Values, height: float) -> Values:
-    """Charnock's (1955) roughness with the constant 0.011, and Smith's (1988) term for smooth flow."""
     u_star = 0.035 * wind_speed
     for _ in range(30):
-        roughness = 0.011 * u_star**2 / 9.81 + 0.11 * 1.5e-5 / np.maximum(u_star, 1e-3)
-        u_star = KARMAN * wind_speed / np.log1p(height / roughness)
+        u_star = KARMAN * wind_speed / np.log1p(height / water_roughness(u_star))
     return u_star

@@ -136,7 +136,7 @@ def _samples(vertical_wind: Any, droplets: Any) -> tuple[xr.DataArray, Values]:
     return water.transpose("diameter", "time"), to_si("vertical_wind", vertical_wind, "m/s")
 
 
-def _blocks(time: pd.DatetimeIndex, length: float) -> tuple[pd.DatetimeIndex, Values]:
+def _blocks(time: pd.DatetimeIndex, length: float) -> tuple[pd.DatetimeIndex, Any]:
     """The start of each interval, and the number of each sample's block."""
     span, midnight = pd.Timedelta(seconds=length), time[0].normalize()
     first = midnight + (time[0] - midnight) // span * span

@@ -83,10 +83,10 @@ def _in_time(upper: Axes, lower: Axes, result: xr.Dataset) -> None:
     marks = {"screened out": result.weather.isin(list(SCREENED)), "no data": result.deposition_flux.isnull()}
     for (label, where), colour in zip(marks.items(), ("#e6d3f0", "0.88"), strict=True):
         if where.any():
-            style = {"transform": upper.get_xaxis_transform(), "color": colour, "lw": 0, "label": label}
             edges = np.diff(where.values, prepend=False, append=False).nonzero()[0].clip(max=len(time) - 1)
             starts, ends = time[edges[::2]], time[edges[1::2]]
-            upper.broken_barh(list(zip(starts, ends - starts, strict=True)), (0, 1), **style)
+            spans = list(zip(starts, ends - starts, strict=True))
+            upper.broken_barh(spans, (0, 1), transform=upper.get_xaxis_transform(), color=colour, lw=0, label=label)
     upper.set(ylabel="deposition (mm h⁻¹)", ylim=(0, None), xlim=(time[0], time[-1]))
     upper.tick_params(labelbottom=False)
     upper.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)

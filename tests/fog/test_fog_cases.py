@@ -116,6 +116,12 @@ def test_the_three_drivers_agree(result, tmp_path):
         assert found.error_factor < 1.06
 
 
+def test_a_constant_holds_in_every_record():
+    met = weather(liquid_water_content=0.2, wind_speed=[2, 4])
+    constant = met.assign(liquid_water_content=met.liquid_water_content.isel(time=0, drop=True))
+    xr.testing.assert_equal(*(FogForest(one, sizes=4).run().deposition_flux for one in (met, constant)))
+
+
 def test_a_jump_in_time_is_a_gap():
     met = xr.concat(
         [weather(day, liquid_water_content=[0.2] * 3, wind_speed=3) for day in ("2001-01", "2001-03")], "time"
@@ -194,7 +200,9 @@ def shifted():
         ({"spectrum": shifted()}, "not those of the forcing"),
         ({"driver": "spectrum"}, "not measured over time"),
         ({"top.concentration": "1 g/m^3"}, "cannot be set"),
-        ({"stand.height": along("height_of_stand", ["10 m", "20 m"])}, "sets the grid"),
+        ({"stand.height": along("height_of_stand", ["10 m", "20 m"])}, "stand.height has several"),
+        ({"wind_error_factor": along("factor", [1, 2])}, "wind_error_factor has several"),
+        ({"forcing": weather(liquid_water_content=0.1, wind_speed=[3, -9999])}, "wind_speed has negative"),
     ],
 )
 def test_bad_input(changes, words):
