@@ -259,3 +259,9 @@ def test_a_grid_too_large_for_memory_is_refused(read, monkeypatch):
     with pytest.raises(InputError, match="Choose one with latitude and longitude"):
         read(file)
     assert_allclose(read(file, latitude=51, longitude=-1).boundary_layer_height, [100, 200])
+
+
+def test_a_classic_file_that_is_cut_short_is_refused(read, tmp_path):
+    era5(np.arange(99.0), blh=(np.full(99, 500.0), "m")).to_netcdf(tmp_path / "whole.nc", format="NETCDF3_64BIT")
+    with pytest.raises(InputError, match="cut short"):
+        read((tmp_path / "whole.nc").read_bytes()[:-2000])

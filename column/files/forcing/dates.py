@@ -124,17 +124,14 @@ class TimeColumns:
         """The dates under the one order of day, month and year that fits them all, or else fits most."""
         index, written = pd.factorize(np.array(texts, object))
         distinct = [text.rstrip("Tt_").strip() for text in written]
+        spaced = np.array([re.sub(r"[-/.,\s]+", " ", text).strip() for text in distinct], object)
         dotted = re.fullmatch(r"\d{1,2}\.\s*\d{1,2}\.\s*\d+", distinct[0])  # always day first
-        spaced = pd.Series(distinct).str.replace(r"[-/.,\s]+", " ", regex=True).str.strip()
-        readings = {
-            form: pd.to_datetime(
-                spaced.where(spaced.str.len() == 8) if " " not in form else spaced,
-                format=form,
-                errors="coerce",
-            )
-            for form in _DATES
-            if not dotted or form.startswith("%d")
-        }
+        readings = {}
+        for form in (form for form in _DATES if not dotted or form.startswith("%d")):
+            fitting = spaced if " " in form else [text if len(text) == 8 else "" for text in spaced]
+            readings[form] = pd.Series(pd.to_datetime(fitting, format=form, errors="coerce"))
+            if form.startswith("%Y") and readings[form].notna().all():  # a year in front leaves no doubt
+                break
         best = max(readings.values(), key=pd.Series.count)
         for other in readings.values():
             if other.notna().all() and (differ := other != best).any():

@@ -36,7 +36,7 @@ class Derivation:
         return self.forcing[[name for name in RESULTS if name in self.forcing]]
 
     def _has(self, *names: str) -> bool:
-        return all(name in self.forcing and self.forcing[name].notnull().any() for name in names)
+        return all(name in self.forcing and not np.isnan(self.forcing[name].values).all() for name in names)
 
     def _can(self, result: str, *ingredients: str) -> bool:
         return not self._has(result) and self._has(*ingredients)

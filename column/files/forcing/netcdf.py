@@ -93,7 +93,7 @@ def _by_standard_name(name: str, file: xr.Dataset, series: list[str]) -> list[Pi
         Pick(column)
         for standard_name in VARIABLES[name].standard_names
         for column in series
-        if file[column].attrs.get("standard_name") == standard_name
+        if file.variables[column].attrs.get("standard_name") == standard_name
     ]
 
 

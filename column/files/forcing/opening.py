@@ -9,6 +9,7 @@ from pathlib import Path
 from shutil import copyfileobj
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import xarray as xr
 
 from column.errors import InputError
@@ -19,20 +20,15 @@ from column.files.forcing.points import Place
 from column.files.forcing.raw import Raw
 from column.files.forcing.tables import read_table
 
-NETCDF, GZIP, ZIP, GRIB = (
-    (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"),
-    b"\x1f\x8b",
-    b"PK\x03\x04",
-    b"GRIB",
-)
+NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+GZIP, ZIP, GRIB = b"\x1f\x8b", b"PK\x03\x04", b"GRIB"
 
 
 def read_raw(path: Path, mapped: Mapping[str, Pick], place: Place | None, notes: Notes) -> Raw:
     try:
         with _unpacked(path) as files, ExitStack() as stack:
             if _start(files[0]).startswith(NETCDF):
-                options = {"engine": "netcdf4", "decode_times": False, "decode_timedelta": False}
-                parts = [stack.enter_context(xr.open_dataset(file, **options)) for file in files]  # type: ignore[arg-type]
+                parts = [stack.enter_context(_open_netcdf(file)) for file in files]
                 return read_netcdf(_joined(parts), mapped, place, notes)
             if _start(files[0]) == GRIB:
                 raise InputError("it is GRIB. Convert it to NetCDF, or download it as NetCDF.")
@@ -41,9 +37,19 @@ def read_raw(path: Path, mapped: Mapping[str, Pick], place: Place | None, notes:
             return read_table(files[0], mapped, notes)
     except FileNotFoundError:
         raise InputError(f"there is no such file in {path.parent.resolve()}. Check the path.") from None
-    except (OSError, EOFError, zlib.error, zipfile.BadZipFile) as error:
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"it cannot be read ({reason}). Check that it is a whole, readable file.") from None
+
+
+def _open_netcdf(path: Path) -> xr.Dataset:
+    """Where a classic file has been cut short, the library would read zeros without a word."""
+    file = xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    stored = sum(array.size * np.dtype(array.encoding["dtype"]).itemsize for array in file.variables.values())
+    if _start(path).startswith(b"CDF") and path.stat().st_size < stored:
+        file.close()
+        raise EOFError("it is cut short")
+    return file
 
 
 def _start(path: Path) -> bytes:
