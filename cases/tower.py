@@ -48,10 +48,15 @@ class Tower(Case):
     )
     start: Any = setting(default=None, doc="The first date of the forcing to use, such as 2024-07-01.")
     end: Any = setting(default=None, doc="The last.")
-    cells: int = setting(default=120, doc="How many the grid has.")
-    initial: Any = setting(default=0, doc="An earlier result or its file, to go on from. By default clean air.")
+    cells: Values = parameter("1", default=120, minimum=10, whole=True, doc="How many the grid has.")
+    initial: Any = setting(default=0, doc="An earlier result or its file, to go on from.")
     heights: Any = setting(default=None, doc="Where to give the profiles, in place of the cells.")
     variables: Any = setting(default=None, doc="The names of those to keep; by default all.")
+
+    def validate(self) -> None:
+        for name in ("fill_gaps", "cells"):
+            if getattr(self, name).ndim:
+                raise InputError(f"{name} is the same for a whole batch. Give one value.")
 
     def column(self) -> Column:
         """Nissanka mixing between a surface that takes what settles and a lid above the deepest boundary layer."""
@@ -59,10 +64,11 @@ class Tower(Case):
         depth = weather.get("boundary_layer_height", self.default_depth)
         needed = max(float(depth.max()), float(self.height.max()), _top_of(self._initial))
         lid = max(_LOWEST_LID, 1000 * np.ceil(needed / 1000))
+        cells = int(self.cells)
         # A source over time keeps the forcing's dates, even under a closure that takes nothing from it.
         flux = self.flux if "time" in self.flux.dims else self.flux.expand_dims(time=weather.time)
         return Column(
-            grid=Grid.stretched(top=f"{lid} m", cells=self.cells, first="2 cm", through=self.height),
+            grid=Grid.stretched(top=f"{lid} m", cells=cells, first=f"{2.4 / cells} m", through=self.height),
             closure=Nissanka(weather.u_star, depth, weather.get("obukhov_length", "inf m")),
             settling=Particle(diameter=self.diameter, density=self.density),
             bottom=Fallout(),

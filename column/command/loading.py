@@ -26,7 +26,8 @@ _TAKEN = {*VARIABLES, *HEIGHT_NAMES, "time", "bounds"}
 def load(target: str, kind: Kind | None = None) -> Any:
     """The class or the instance that a registered name, "file.py" or "file.py:Name" stands for.
 
-    Without a name, the file must hold just one of `kind`: by default a case or a column, or else any plugin.
+    Without a name, the file must hold just one of the first `kind` that it has: by default a case, or else
+    a column, or else any plugin.
     """
     if not (match := _FILE.fullmatch(target)):
         if Path(target).suffix and Path(target).is_file():
@@ -76,7 +77,8 @@ def pairs(option: str, texts: Iterable[str], example: str) -> dict[str, str]:
 
 
 def _only(file: str, module: ModuleType, kind: Kind | None) -> Any:
-    offered = _offered(module, kind) if kind else _offered(module, (Case, Column)) or _offered(module, Plugin)
+    kinds = kind if isinstance(kind, tuple) else (kind,) if kind else (Case, Column, Plugin)
+    offered = next(filter(None, (_offered(module, one) for one in kinds)), {})
     made = {type(value) for value in offered.values()}
     names = [name for name, value in offered.items() if not (isinstance(value, type) and value in made)]
     if not names:

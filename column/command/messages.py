@@ -19,9 +19,9 @@ user_folders: set[Path] = set()
 _HOME = Path(__file__).resolve().parents[2]
 _LIBRARIES = [*(_HOME / name for name in ("column", "closures", "boundary", "cases")), Path(sys.base_prefix) / "lib"]
 #: How the mends that the readers suggest are spelled on the command line.
-_OPTIONS: dict[str, Any] = {
+_OPTIONS = {
     r'(?:columns=)?\{"(\w+)": ("[^"]*")\}': r"--column \1=\2",
-    r"\b(in|^|\w:) columns\b(?=[.,;:])|^columns(?=:)": lambda match: match[0].replace("columns", "--column"),
+    r"(\bin |: |^)columns(?=[.,;:])": r"\1--column",
     r"\b(give|Check) (wind|temperature)_height\b": r"\1 --\2-height",
     r'\bstamps="(\w+)"': r"--stamps \1",
 }

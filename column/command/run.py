@@ -85,15 +85,15 @@ def command(
 
 
 def _case(target: str) -> Case | type[Case]:
+    from column.command.column_run import ColumnRun
     from column.command.loading import load
-    from column.command.own_column import OwnColumn
     from column.model.column import Column
     from column.plugins.case import Case
 
     found = load(target, (Case, Column))
     if isinstance(found, type) and issubclass(found, Column):
         raise InputError(f"{found.__name__} is a class of columns. Make one in the file, as in model = Column(...).")
-    return OwnColumn(found) if isinstance(found, Column) else found
+    return ColumnRun(found) if isinstance(found, Column) else found
 
 
 def _settings(case: Any) -> list[Any]:

@@ -27,12 +27,12 @@ def parse(name: str, text: str, dim: str) -> Any:
 
 
 def _items(name: str, text: str) -> list[str] | None:
-    """The entries of "[1, 5] um", "[1 um, 5 um]" or "1 um, 5 um". "1,5 um" is no list."""
+    """The entries of "[1, 5] um", "[1 um, 5 um]", "1 um, 5 um" or "burden, flux". "1,5 um" is no list."""
     bracketed = re.fullmatch(r"\[(.*)\]\s*(.*)", text)
     inner, unit = bracketed.groups() if bracketed else (text, "")
     items = [_unquoted(item) for item in inner.split(",")] if inner.strip() else []
     with_unit = [bool(_WITH_UNIT.fullmatch(item)) for item in items]
-    if not bracketed and len(items) > 1 and all(with_unit):
+    if not bracketed and len(items) > 1 and (all(with_unit) or all(map(str.isidentifier, items))):
         return items
     if re.search(r"\d,\s*[-+.\d]", inner) and re.match(_NUMBER, items[0]):
         mixed = re.search(r"\d,\d", inner) and re.search(r",\s", inner)

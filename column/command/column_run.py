@@ -15,7 +15,7 @@ from column.units import Values
 _OUTPUTS = 100
 
 
-class OwnColumn(Case):
+class ColumnRun(Case):
     """Steady, unless it has forcing or is given times, a duration or something to start from."""
 
     model: Column = setting()

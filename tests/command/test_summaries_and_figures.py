@@ -1,0 +1,109 @@
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from matplotlib.figure import Figure
+
+from boundary import Absorbing, FixedConcentration
+from cases.tower import Tower
+from closures import Log
+from column import Column, Grid, InputError, along, plot, write_netcdf
+from column.summary import summary
+
+SPEEDS = along("speed", [f"{number} mm/s" for number in range(1, 10)])
+
+
+def fog(u_star="0.3 m/s", settling="1 cm/s"):
+    grid = Grid.stretched("50 m", 20, "1 cm")
+    return Column(grid, Log(u_star), settling, bottom=Absorbing("1 cm"), top=FixedConcentration("0.2 g/m^3"))
+
+
+def winds(calendar="standard", gaps=()):
+    values = np.linspace(0.1, 0.5, 13)
+    values[list(gaps)] = np.nan
+    time = xr.date_range("2020-02-29", periods=13, freq="6h", calendar=calendar)
+    return xr.DataArray(values, {"time": time}, attrs={"units": "m/s"})
+
+
+#: How to make each kind of result, words in its summary, and a label in its figure.
+KINDS = {
+    "steady": (lambda: fog().steady(), "Time:   steady", "concentration (kg m⁻³)"),
+    "batch": (lambda: fog(settling=SPEEDS).steady(), "settling_speed   0.001 to 0.009 m s-1", "6 of 9"),
+    "undated": (lambda: fog().run(["1 min", "1 h"]), "2 outputs, 60 s to 3600 s", "time (min)"),
+    "one time": (lambda: fog().run("1 h"), "1 output, 3600 s", "height (m)"),
+    "gaps": (lambda: fog(winds(gaps=[3, 5, 12])).steady(), "3 of 13 states are NaN", "burden (kg m⁻²)"),
+    "360 days": (
+        lambda: fog(winds("360_day"), SPEEDS).run(),
+        "2020-02-29 00:00:00 to 2020-03-02 06:00:00",
+        "time (d since 2020-02-29 00:00, 360_day calendar)",
+    ),
+    "heights": (lambda: fog(winds()).run(heights=["2 m", "9 m"], variables="flux"), "2 heights, 2 to 9 m", "z = 9 m"),
+    "one height": (lambda: fog().steady(heights="2 m"), "1 height, 2 m", "settling speed (m s⁻¹): 0.01"),
+    "no profile": (lambda: fog(settling=SPEEDS).steady(variables="burden"), "9 columns", "speed (m s⁻¹)"),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_result(kind):
+    solve, words, label = KINDS[kind]
+    result = solve()
+    text = "\n".join(summary(result))
+    assert words in text and "nan" not in text
+    figure = plot(result)
+    figure.set_layout_engine("none")  # most of the time of drawing
+    figure.draw_without_rendering()
+    assert any(label in one.get_text() for one in figure.findobj(lambda artist: hasattr(artist, "get_text")))
+
+
+def test_the_figure_shows_the_results_numbers():
+    result = fog().steady()
+    np.testing.assert_array_equal(plot(result).axes[0].lines[0].get_data(), [result.concentration, result.z])
+
+
+def test_a_point_between_two_gaps_is_marked():
+    burden = plot(fog(winds(gaps=[3, 5])).steady(variables="burden"))
+    assert np.flatnonzero(burden.axes[0].lines[0].get_markevery()).tolist() == [4]
+
+
+def test_a_budget_that_does_not_close_shows():
+    result = fog().run(["1 min", "1 h"])
+    result.budget_residual[-1] = -0.3 * abs(result.exported[-1])
+    assert "(0.3 of the largest term)" in "\n".join(summary(result))
+
+
+@pytest.mark.parametrize("thing", [xr.Dataset(), xr.DataArray(1.0)])
+def test_what_is_no_result(thing):
+    with pytest.raises(InputError, match="Give the Dataset"):
+        plot(thing)
+
+
+def test_run_writes_a_figure(aerocolumn):
+    aerocolumn("run fog.py --set variables=concentration --plot fog.png")
+    assert Path("fog.png").read_bytes().startswith(b"\x89PNG")
+
+
+def marked(self, result):
+    figure = Figure()
+    figure.text(0, 0, "drawn by the case")
+    return figure
+
+
+def test_plot_asks_the_case_that_made_the_file(aerocolumn, monkeypatch):
+    aerocolumn("run tower --set variables=burden -o tower.nc")
+    monkeypatch.setattr(Tower, "plot", marked)
+    aerocolumn("plot tower.nc -o tower.svg")
+    assert "drawn by the case" in Path("tower.svg").read_text()
+    monkeypatch.setattr(Tower, "plot", lambda self, result: result["absent"])
+    assert "so this is the general figure" in aerocolumn("plot tower.nc").stderr
+    assert Path("tower.png").exists()
+
+
+def test_plot_imports_nothing_that_a_file_names(write, aerocolumn, monkeypatch, tmp_path):
+    write("named.py", "class Named: ...")
+    monkeypatch.syspath_prepend(tmp_path)
+    write_netcdf(fog().steady(variables="burden").assign_attrs(case="named:Named()", plugins="named:Named"), "a.nc")
+    aerocolumn("plot a.nc")
+    assert Path("a.png").exists() and "named" not in sys.modules
