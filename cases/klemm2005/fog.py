@@ -172,12 +172,12 @@ class FogDriven(Case):
         }
         return Particle(diameter=self._fog.by_size.diameter, density=f"{droplets.WATER_DENSITY} kg/m^3", **air)
 
-    def _error_factor(self) -> Values:
+    def _error_factor(self) -> xr.DataArray:
         """Eq. 11: the errors of the water and of the wind multiply. Each is taken to last through the record."""
         water = self.water_error_factor
         if water is None:
             water = _WATER_ERRORS["visibility" if self._driver == "visibility" else "measured"]
-        return np.exp(np.hypot(np.log(water), np.log(self.wind_error_factor)))
+        return xr.DataArray(np.exp(np.hypot(np.log(water), np.log(self.wind_error_factor))))
 
 
 def counted(where: xr.DataArray, what: str) -> list[str]:

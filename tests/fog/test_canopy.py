@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy.integrate import quad, solve_ivp
 
 from boundary import Fallout, FixedConcentration
@@ -19,7 +20,7 @@ STANDS = [
 
 
 def metres(heights):
-    return [f"{z} m" for z in np.atleast_1d(heights)]
+    return xr.DataArray(heights, attrs={"units": "m"})
 
 
 def forest(closure, settling="1 cm/s", capture=None, cells=50):

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from scipy.signal import lfilter
 
 from cases.klemm2005 import compare_monthly, eddy_covariance
 from column import ColumnWarning, InputError
@@ -62,7 +61,7 @@ def test_noisy_instruments_recover_the_flux_within_the_stated_uncertainty():
 
 def test_random_eddies_scatter_by_the_sampling_uncertainty():
     random = np.random.default_rng(2)
-    gusts, other = lfilter([np.sqrt(1 - 0.7**2)], [1, -0.7], random.normal(size=(2, 200 * SAMPLES)))
+    gusts, other = random.normal(size=(2, 40 * SAMPLES)).repeat(5, axis=1)  # each eddy lasts a second
     numbers = NUMBERS * (1 - 0.1 * gusts + 0.1 * other)[:, None]
     result = eddy_covariance(*measured(0.5 * gusts, numbers, random), **OPTIONS)
     scaled = (result.turbulent_deposition - 0.05 * WATER.sum()) / result.sampling_uncertainty
