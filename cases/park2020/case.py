@@ -55,7 +55,7 @@ class Park2020(Case):
         for name in ("boundary_layer_height", "height", "every"):
             if getattr(self, name).ndim:
                 raise InputError(f"{name} has several values, but all chains of this case share it. Give one.")
-        if self.step.ndim > 1 or not np.allclose(np.round(ratio := self.every.values / self.step.values), ratio):
+        if self.step.ndim > 1 or not np.allclose(np.round(ratio := float(self.every) / np.asarray(self.step)), ratio):
             steps = " and ".join(f"{step:g} s" for step in np.ravel(self.step))
             raise InputError(f"every = {float(self.every):g} s is no multiple of step = {steps}. Change one of them.")
 
@@ -111,7 +111,8 @@ class Park2020(Case):
             solved.concentration.attrs, long_name="concentration by the closure"
         )
         result.attrs = {key: value for key, value in result.attrs.items() if key not in MarkovChain.declarations}
-        result.attrs |= {key: solved.attrs[key] for key in ("closure", "settling", "processes", "references")}
+        result.attrs |= {key: solved.attrs[key] for key in ("closure", "settling", "processes")}
+        result.attrs["references"] = solved.attrs.get("references", "")
         return result.assign(closure_concentration=closure).assign_attrs(notes=NOTE)
 
     def summary(self, result: xr.Dataset) -> list[str]:
@@ -130,7 +131,7 @@ class Park2020(Case):
         return checks()
 
     def figures(self) -> Mapping[str, Figure]:
-        return {"matrices and profiles": self.plot(self.run())}
+        return {"matrices and profiles": self.plot(self.run(particles=4000))}
 
 
 def on_bins(result: xr.Dataset, grid: Grid) -> xr.DataArray:

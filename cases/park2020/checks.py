@@ -62,7 +62,7 @@ def _seconds(*times: float) -> list[str]:
 
 def propagator() -> Check:
     """As a share of the profile's peak, for all the columns of the case, after 1 to 1000 steps."""
-    column, times = Park2020().column(), _seconds(*(STEP * steps for steps in (1, 4, 16, 1000)))
+    column, times = Park2020(bins=10).column(), _seconds(*(STEP * steps for steps in (1, 4, 16, 1000)))
     chain, solved = MarkovChain.from_column(column, step=f"{STEP} s").run(times), column.run(times, rtol=RTOL)
     error = abs(chain.concentration - solved.concentration).max("z") / solved.concentration.max("z")
     return Check("chain from a column, against that column", float(error.max()), RTOL, budget_residual=_residual(chain))

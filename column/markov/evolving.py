@@ -14,6 +14,7 @@ from column.markov.matrices import with_every_exit
 from column.memory import require_memory
 from column.model.clock import Clock
 from column.model.initial import SUMS, Start, start
+from column.plugins.frame import Mask
 from column.units import Values
 from column.units.functions import common_tracer
 
@@ -104,7 +105,7 @@ def _visits(matrix: Values) -> Values:
     """
     bins = len(matrix)
     moves = matrix[:, :bins] * (1 - np.eye(bins))
-    trapped = _reaching(moves, ~_reaching(moves, matrix[:, bins:].any(axis=1)))
+    trapped = _reaching(moves, ~_reaching(moves, matrix[:, bins:].sum(axis=1) > 0))
     # 1 − Q_ii as the sum of the other entries, which loses no digits where few particles leave.
     system = np.diag(moves.sum(axis=1) + matrix[:, bins:].sum(axis=1)) - moves
     visits, free = np.zeros((bins, bins)), np.ix_(~trapped, ~trapped)
@@ -116,7 +117,7 @@ def _visits(matrix: Values) -> Values:
     return np.maximum(visits, 0)
 
 
-def _reaching(moves: Values, targets: Values) -> Values:
+def _reaching(moves: Values, targets: Mask) -> Mask:
     """The bins from which some path leads to one of `targets`."""
     while (more := targets | moves[:, targets].any(axis=1)).sum() > targets.sum():
         targets = more
@@ -129,7 +130,7 @@ def steady(problem: Problem) -> xr.Dataset:
     visits = np.array([_visits(matrix) for matrix in problem.matrix])
     if (trapped := np.isinf(visits[..., 0])).any():
         raise InputError(
-            f"The chain has no unique steady state{problem.frame.whole().place(trapped.any(axis=1)[:, None, None])}: "
+            f"The chain has no unique steady state{problem.frame.whole().place(trapped[:, None])}: "
             f"particles from the bin at {problem.grid.centres[np.nonzero(trapped)[1][0]]:g} m may never leave the "
             "air. Let them deposit, or use run()."
         )

@@ -56,7 +56,7 @@ def inferred(chain: MarkovChain, degree: Any, labels: dict[str, Any]) -> dict[st
     weights = _weights(chain.matrix, name, value, whole_number("degree", degree, 1))
 
     def fitted(array: xr.DataArray) -> xr.DataArray:
-        return xr.dot(weights, array.drop_vars(_along(array, name)).rename({name: "_known"}), dim="_known")
+        return (weights * array.drop_vars(_along(array, name)).rename({name: "_known"})).sum("_known")
 
     injection = chain.injection
     if injection is not None and name in injection.dims:

@@ -16,7 +16,7 @@ w / χ. The mean is still w Δt, and with mixing this gives the exact density of
 both are the mixture of gamma densities of shape n + 1 with weights exp(−λ) λ^(n + w/χ) / Γ(n + w/χ + 1), λ = z / χ Δt.
 """
 
-from math import ceil, exp, pi, sqrt
+from math import exp, pi, sqrt
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ import numpy as np
 from column.numerics.compiling import Array, kernel
 
 SEGMENTS = 4096
+_FIRST = 1 / 32  # of the longest step. Steps grow with a particle's age, as the cloud from a point source does.
 _CLOSE = 30  # in χ Δt. From higher up, exp(−30) of the particles deposit within a step.
 
 
@@ -37,18 +38,17 @@ def tabulated(z: Array, k: Array) -> Array:
     return np.column_stack([z, k, np.append(np.diff(k) / np.diff(z), 0)])
 
 
-def coarseness(table: Array, speed: float, dt: float) -> float:
+def coarseness(table: Array, dt: float) -> float:
     """A rough measure of the error of a step, as a share of the particles. It is of first order in `dt`.
 
-    It adds how far K strays from its tangent within a step of the ground, where deposition is decided; the
-    error of splitting at a ground where K does not vanish; and the share of the layer that a step spans, squared.
+    It adds how far K strays from its tangent within a step of the ground, where deposition is decided, and the
+    share of the layer that a step spans, squared.
     """
     z, k, slopes = table.T
     reach = sqrt(2 * k[0] * dt) + abs(slopes[0]) * dt
     line, there = k[0] + slopes[0] * reach, np.interp(reach, z, k)
     bend = abs(there - line) / max(there, line) if reach > z[1] else 0.0
-    splitting = min(speed**2 * dt / k[0], 0.03) if k[0] > slopes[0] ** 2 * dt else 0.0
-    return float(bend + splitting + k.max() * dt / z[-1] ** 2)
+    return float(bend + k.max() * dt / z[-1] ** 2)
 
 
 @kernel
@@ -118,11 +118,11 @@ def travel(
             if times[j] < now:
                 heights[i, j] = np.nan
                 continue
-            steps = ceil((times[j] - now) / longest - 1e-9)
-            dt, now = (times[j] - now) / max(steps, 1), times[j]
-            for _ in range(steps):
-                before, after = falls(z, dt) if z > 0 else (0.0, 0.0)
-                z -= before
+            left, now = times[j] - now, times[j]
+            while left > 0 and z > 0:
+                dt = min(left, longest, _FIRST * longest + (now - left - release[i]) / 2)
+                before, after = falls(z, dt)
+                left, z = left - dt, z - before
                 if z <= 0:
                     break
                 new = mixed(z, dt)

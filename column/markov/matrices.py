@@ -49,7 +49,7 @@ def with_labels(table: xr.DataArray, grid: Grid, name: str, long_name: str) -> x
     stale = [key for key, coord in table.coords.items() if set(coord.dims).intersection(OWN)]
     table = (
         table.drop_vars(stale)
-        .copy()
+        .copy(deep=False)
         .assign_coords(
             z_from=("from", grid.centres, {"units": "m", "long_name": "centre of the bin that the step starts in"}),
             fate=("to", np.array(fates), {"long_name": "state at the end of the step"}),

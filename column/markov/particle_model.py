@@ -72,7 +72,7 @@ class ParticleModel(Plugin):
             table, speed, longest = self._member(frame, member)
             start = _start(height, count, table[-1, 0], random)
             refused, made = langevin.travel(table, speed, start, release, dense(seconds), longest, random, out)
-            if refused > _TOO_COARSE * made + 100 or langevin.coarseness(table, speed, longest) > _TOO_COARSE:
+            if refused > _TOO_COARSE * made + 100 or langevin.coarseness(table, longest) > _TOO_COARSE:
                 warnings.warn(
                     f"time_step = {longest:g} s is long for this closure: K changes much within a step, so several "
                     "percent of the particles may end in the wrong place. Give a shorter one.",
@@ -95,7 +95,7 @@ class ParticleModel(Plugin):
         z = langevin.nodes(top)
         k = diffusivity(bind(self.closure, block, shared | {"settling_speed": np.float64(speed)}), lift(z)).ravel()
         table = langevin.tabulated(z, k)
-        while self.time_step is None and time_step > _SHORTEST and langevin.coarseness(table, speed, time_step) > _FINE:
+        while self.time_step is None and time_step > _SHORTEST and langevin.coarseness(table, time_step) > _FINE:
             time_step /= 2
         return table, speed, time_step
 

@@ -56,8 +56,8 @@ def matrix(column: Column, grid: Grid, step: float, injected: xr.Dataset) -> xr.
         )
     faces, injected = cells.faces[nearest], injected.isel(time=0, drop=True)
     # So much tracer that what the sources add, and its error, are small beside it.
-    supplied = sum(abs(injected[name]) for name in TERMS)
-    amount = xr.where(supplied > 0, 1e6 * supplied, 1.0)
+    supplied = abs(injected[list(TERMS)].to_dataarray()).sum("variable")
+    amount = (1e6 * supplied).where(supplied > 0, 1.0)
     even = remap(faces, np.diag(1 / np.diff(faces)), cells.faces)
     units = injected.concentration.units
     initial = (xr.DataArray(even, dims=("from", "z")) * amount).assign_attrs(units="kg m-3" if units == "1" else units)

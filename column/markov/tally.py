@@ -12,6 +12,7 @@ from column.grid import Grid
 from column.markov.labels import OWN, batch_of
 from column.model.clock import Clock
 from column.numerics.compiling import dense, kernel
+from column.plugins.frame import Index
 from column.units import Values, to_si
 from column.units.measures import place, show
 
@@ -46,7 +47,7 @@ class Trajectories:
         if not np.all(np.diff(self.seconds) > 0):
             raise InputError('The times of heights repeat or go backward. Put them in order, with .sortby("time").')
 
-    def marks(self, step: float) -> Values:
+    def marks(self, step: float) -> Index:
         """The samples that lie a whole number of steps after the first."""
         seconds, intervals = self.seconds, np.diff(self.seconds)
         slack = 1e-3 * intervals.min(initial=step)
@@ -62,7 +63,7 @@ class Trajectories:
             )
         return marks
 
-    def tally(self, grid: Grid, marks: Values, periods: int = 1) -> Tally:
+    def tally(self, grid: Grid, marks: Index, periods: int = 1) -> Tally:
         """Count the states at the samples `marks`, and the moves between them in `periods` spans of time."""
         frame, states = self.frame, grid.cells + 2
         moves = np.zeros((frame.columns, periods, states, states), np.int64)

@@ -23,7 +23,7 @@ def count_transitions(heights: Any, grid: Grid, step: float) -> xr.DataArray:
     marks = paths.marks(step)
     moves = paths.tally(grid, marks, min(len(marks) - 1, PERIODS)).moves[:, :, : grid.cells, :-1]
     if (empty := moves.sum(axis=(1, 3)) == 0).any():
-        member = paths.frame.whole().place(empty.any(axis=1)[:, None, None])
+        member = paths.frame.whole().place(empty[:, None])
         i = np.nonzero(empty)[1][0]
         raise InputError(
             f"No particle starts a step in the bin from {grid.faces[i]:g} to {grid.faces[i + 1]:g} m{member}, so that "
@@ -106,8 +106,8 @@ def profiles(heights: xr.DataArray, *, grid: Grid, amount: Any = None) -> xr.Dat
     found = constant("amount", heights["amount"] if amount is None else amount, "tracer m", above=0)
     frame = batch_of(heights=heights.drop_vars("amount", errors="ignore"), amount=found.to_xarray())
     frame.coords.pop("amount", None)
-    census = labelled(paths.tally(grid, np.arange(len(paths.seconds))).census, paths.frame, "time", "to")
-    census = plain(census, frame, time=len(paths.seconds), to=grid.cells + 2)
+    counted = labelled(paths.tally(grid, np.arange(len(paths.seconds))).census, paths.frame, "time", "to")
+    census = plain(counted, frame, time=len(paths.seconds), to=grid.cells + 2)
     amounts = census * plain(found.to_xarray(), frame)[:, None, None]
     airborne, deposited, waiting = amounts[..., :-2], amounts[..., -2], amounts[..., -1]
     sums = {

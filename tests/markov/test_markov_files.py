@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 import xarray as xr
+from cf import assert_cf
 from numpy.testing import assert_allclose
 
 from boundary import Absorbing, FixedConcentration
-from cf import assert_cf
 from closures import Log
 from column import Column, Grid, InputError, Particle, SizeBins, plot, read_netcdf, write_netcdf
 from column.markov import MarkovChain
@@ -24,7 +24,7 @@ def trained():
 
 
 def fog():
-    sizes = SizeBins(["2 um", "10 um", "30 um"])
+    sizes = SizeBins(dry_diameter=["2 um", "10 um", "30 um"])
     settling = Particle(diameter=sizes.diameter, density="1000 kg/m^3")
     column = Column(BINS, Log("0.3 m/s"), settling, bottom=Absorbing("1 cm"), top=FixedConcentration("1 g/m^3"))
     return MarkovChain.from_column(column, step="1 min")

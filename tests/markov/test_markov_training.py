@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import chi2_contingency
 
 from column import ColumnWarning, Grid, InputError
 from column.markov import MarkovChain, profiles, tally
@@ -86,10 +87,10 @@ def test_a_batch_is_trained_member_by_member():
 
 @pytest.mark.parametrize("chunks", [None, {"time": 1}], ids=["file", "dask"])
 def test_a_file_is_never_held_in_memory(chunks, tmp_path, monkeypatch):
-    heights = walkers(100_000, steps=20).T.drop_vars("amount")
+    heights = paths(np.random.default_rng(0).uniform(1, 40, (100_000, 21)), 100.0).T
     heights.to_netcdf(tmp_path / "les.nc")
     expected = train(heights).counts
-    monkeypatch.setattr(tally, "_BLOCK", 2**14)
+    monkeypatch.setattr(tally, "_BLOCK", 2**16)
     with xr.open_dataarray(tmp_path / "les.nc", chunks=chunks, decode_timedelta=False) as stored:
         tracemalloc.start()
         try:
@@ -112,12 +113,14 @@ def test_standard_errors_and_p_values_are_calibrated():
 
 
 def test_a_change_of_the_flow_is_reported():
-    early = walkers(3000, steps=1).values
-    late = walkers(3000, steps=1, chain=TRUE.scale_diagonal(0.3)).values
-    gap = np.full((3000, 1), NAN)
-    heights = paths(np.vstack([np.hstack([early, early[:, 1:]])[:, :3], np.hstack([gap, late])]), 100.0)
+    """From the lower bin, half of the particles rise in the first step, and three quarters in the second."""
+    heights = np.repeat(
+        [[5, 5, 5], [5, 5, 20], [5, 20, 20], [NAN, 5, 20], [20, 20, 20]], [50, 50, 100, 100, 10], axis=0
+    )
     with pytest.warns(ColumnWarning, match="not stationary"):
-        assert train(heights).stationarity.p_value < 1e-6
+        test = train(paths(heights, 100.0)).stationarity
+    statistic, p_value = chi2_contingency([[100, 100], [50, 150]], correction=False)[:2]
+    assert_allclose([test.p_value, test.drift], [p_value, np.sqrt((statistic - 1) / 400)])
 
 
 @pytest.mark.parametrize(

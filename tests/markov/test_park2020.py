@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+from cf import assert_cf
 from numpy.testing import assert_allclose
 
 from boundary import Absorbing
 from cases.park2020 import Park2020
 from cases.park2020.checks import BINS, NEUTRAL, inferred_and_direct
-from cf import assert_cf
 from closures import Constant
 from column import InputError, find_plugin, read_netcdf, write_netcdf
 
