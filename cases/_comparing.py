@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from column import Check, ColumnWarning, Convergence, InputError, Settling, Values
+from column import Check, ColumnWarning, Convergence, InputError, Settling
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,11 +73,11 @@ class Study:
         return Check(name, error, ROUNDING, budget_residual=residual, figure=self.figure)
 
     def figure(self) -> Figure:
-        cells = list(self.pairs)[1]
+        cells, finest = list(self.pairs)[1], self.pairs[max(self.pairs)].exact
         figure, (*profiles, last) = panels(len(self.convergence) + 1)
         figure.suptitle(f"Lines: exact. Circles: the model on {cells} cells.", fontsize="medium")
         for axes, (name, convergence) in zip(profiles, self.convergence.items(), strict=True):
-            draw(axes, self.pairs[cells].model[name], self.pairs[cells].exact[name], self.log, axes is profiles[0])
+            draw(axes, self.pairs[cells].model[name], finest[name], self.log, axes is profiles[0])
             convergence.plot(last, name.replace("_", " "))
         last.set_ylabel("largest error / peak")
         return figure
@@ -100,7 +100,7 @@ def residual(result: xr.Dataset) -> float:
     return float(abs(sum(terms[1:], terms[0])).max(skipna=False) / scale)
 
 
-def speed_of(settling: Settling | Values) -> xr.DataArray:
+def speed_of(settling: Any) -> xr.DataArray:
     """The speed of a case's parameter `settling`, which may be a law."""
     return settling.settling_speed if isinstance(settling, Settling) else settling
 
@@ -137,23 +137,27 @@ def panels(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def draw(axes: Axes, model: xr.DataArray, exact: xr.DataArray, log: bool = False, legend: bool = True) -> None:
-    """A few of the profiles of one variable, up to the height where they fade."""
+    """A few profiles of one variable, up to the height where they fade. The two need not share their heights."""
     height = _height(model)
     present = (abs(exact) > 3e-3 * abs(exact).max(height)).any([dim for dim in exact.dims if dim != height])
-    model, exact = (array.isel({height: slice(np.flatnonzero(present)[-1] + 1)}) for array in (model, exact))
+    shown = slice(np.finfo(float).tiny if log else 0, float(exact[height][present].max()))
+    model, exact = model.sel({height: shown}), exact.sel({height: shown})
     z = model[height].values
-    along = np.log(np.maximum(z, z[z > 0][0])) if log else np.sqrt(z)
+    along = np.log(z) if log else np.sqrt(z)
     marks = np.unique(np.searchsorted(along, np.linspace(along[0], along[-1], _MARKS)))
     for label, place in _curves(model, [str(dim) for dim in model.dims if dim != height]):
-        (line,) = axes.plot(exact.isel(place, missing_dims="ignore"), z, linewidth=1.2, label=label)
+        (line,) = axes.plot(exact.isel(place, missing_dims="ignore"), exact[height], linewidth=1.2, label=label)
         axes.plot(model.isel(place)[marks], z[marks], "o", color=line.get_color(), fillstyle="none", markersize=4)
-    axes.set(xlabel=axis_label(model), ylabel="height (m)", yscale="log" if log else "linear")
+    axes.axvline(0, color="0.8", linewidth=0.8, zorder=0)
+    axes.update_datalim([(0, z[-1])])
+    axes.autoscale_view()
+    axes.set(xlabel=_axis_label(model), ylabel="height (m)", yscale="log" if log else "linear")
     axes.locator_params(axis="x", nbins=4)
     if legend and model.ndim > 1:
         axes.legend(fontsize="small")
 
 
-def axis_label(array: xr.DataArray) -> str:
+def _axis_label(array: xr.DataArray) -> str:
     unit = array.attrs.get("units", "1")
     return str(array.name).replace("_", " ") + ("" if unit == "1" else f" ({unit})")
 

@@ -58,10 +58,10 @@ ARGUMENTS = {
 def refuse(name: str, values: Values, where: Values, mend: str) -> None:
     """Raise an error that shows the first of the argument's `values` for which `where` is true."""
     if np.any(where):
-        values, where = np.broadcast_arrays(values, where)
+        first = np.extract(*np.broadcast_arrays(where, values))[0]
         unit = ARGUMENTS[name][0]
         shown = "" if unit == "1" or unit.startswith("tracer") else f" {unit}"
-        raise InputError(f"{name} = {values[where][0]:g}{shown}: {mend}")
+        raise InputError(f"{name} = {first:g}{shown}: {mend}")
 
 
 def exact(returns: str) -> Callable[[Callable[..., Values]], Callable[..., xr.DataArray]]:

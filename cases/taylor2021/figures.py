@@ -10,6 +10,7 @@ from cases.taylor2021 import solutions
 from cases.taylor2021.case import Taylor2021, air, constant_flux, velocity, with_s
 
 _CELLS = 80
+_Z0M = 0.01  # m
 
 
 def figures(case: Taylor2021) -> dict[str, Figure]:
@@ -30,7 +31,7 @@ def _profiles(case: Taylor2021, title: str) -> Figure:
     for axes, log in zip(row, (False, True), strict=True):
         draw(axes, *(one.concentration / case.concentration for one in pair[:2]), log=log, legend=not log)
         axes.set_xlabel(f"C / C({float(case.depth):g} m)")
-    row[1].set_ylim(bottom=1e-3)
+    row[1].set_ylim(1e-3, 1.5 * float(case.depth))
     return figure
 
 
@@ -45,7 +46,7 @@ def _shares(case: Taylor2021) -> Figure:
 def _velocities(case: Taylor2021) -> Figure:
     figure, row = panels(3)
     figure.suptitle(
-        "Lines: Eq. 15. Circles: the model. Dashes: Zhang-Slinn. Dots: Seinfeld-Pandis. z0m = 0.01 m.",
+        f"Lines: Eq. 15. Circles: the model. Dashes: Zhang-Slinn. Dots: Seinfeld-Pandis. z0m = {_Z0M} m.",
         fontsize="medium",
     )
     z, scale = in_unit(np.geomspace(0.5, 20, 60), "m", "z"), KARMAN * case.u_star
@@ -54,10 +55,12 @@ def _velocities(case: Taylor2021) -> Figure:
         one = case.replace(z0c=z0c, heights=z)
         exact: xr.DataArray = solutions.deposition_velocity(z, **air(one))
         draw(axes, velocity(one.run()) / scale, exact / scale, legend=axes is row[0])
-        for form, style in ((solutions.zhang_slinn_velocity, "--"), (solutions.seinfeld_pandis_velocity, ":")):
+        forms = {"--": solutions.zhang_slinn_velocity, ":": solutions.seinfeld_pandis_velocity}
+        if one.z0c > _Z0M:  # Eq. 14's resistance turns negative
+            del forms[":"]
+        for style, form in forms.items():
             axes.set_prop_cycle(None)
-            # With z0c above z0m, Eq. 14 has a pole just under the lowest of these heights.
-            axes.plot(form(z[z >= 2], z0m="0.01 m", **air(one)).transpose("z", ...) / scale, z[z >= 2], style, lw=1)
+            axes.plot(form(z, z0m=f"{_Z0M} m", **air(one)).transpose("z", ...) / scale, z, style, linewidth=1)
         axes.set(xlabel="deposition velocity / (κ u*)", xlim=(0, 1.2))
         axes.set_title(f"z0c = {z0c}", fontsize="medium")
     return figure

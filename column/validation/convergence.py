@@ -39,7 +39,10 @@ class Convergence:
     def plot(self, axes: Axes, label: str = "") -> None:
         """Draw the errors on logarithmic `axes`, with the order in the legend unless they are only rounding."""
         errors = np.maximum(np.abs(self.errors), np.finfo(float).eps)
-        verdict = "rounding only" if errors.max() < 1e-12 else f"order {self.order:.2f}"
+        verdict = f"order {self.order:.2f}"
+        if errors.max() < 1e-12:
+            verdict = "rounding only"
+            axes.update_datalim([(self.cells[0], 1e-16), (self.cells[0], 1e-8)])  # so that noise looks like no trend
         axes.loglog(self.cells, errors, "o-", label=f"{label}: {verdict}" if label else verdict)
         axes.set_xticks(self.cells, [str(cells) for cells in self.cells])
         axes.set_xticks([], minor=True)

@@ -176,7 +176,7 @@ def test_parameters_broadcast_by_name():
         (hoppel.case_3, {"time": "1e-9 s"}, "time = 1e-09 s: the series needs over"),
         (hoppel.case_3, {"z": ["1 m", "101 m"]}, "z = 101 m: it is above the lid"),
         (hoppel.case_4, {"settling": "10 m/s", "source_height": "90 m", "time": "1 s"}, "cancels itself"),
-        (hoppel.case_7, {"settling": "20 m/s", "source_height": "99 m", "time": "1 s"}, "cancels itself"),
+        (hoppel.case_7, {"settling": "20 m/s", "source_height": "99 m", "time": "3 s", "z": "30 m"}, "cancels itself"),
         (hoppel.case_7, {"u_star": ["1 m/s", "nan m/s"]}, "u_star = nan m/s.*gap"),
         (hoppel.case_7, {"source_height": "1 km"}, "source_height = 1000 m: it is above the lid"),
     ],
