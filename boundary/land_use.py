@@ -75,10 +75,9 @@ class Collectors(Surface):
         land, radius = LAND_USES[self.land_use], self.collector_radius
         if radius is None and land.collector_radius is not None:
             radius = 1e-3 * self._in_season(land.collector_radius)
-        if radius is None:
-            stokes, size_ratio = self._smooth_stokes(settling_speed), 0.0
-        else:
-            stokes, size_ratio = settling_speed * self.u_star / (GRAVITY * radius), self.diameter / radius
+        smooth = radius is None
+        stokes = self._smooth_stokes(settling_speed) if smooth else settling_speed * self.u_star / (GRAVITY * radius)
+        size_ratio = 0.0 if smooth else self.diameter / radius
         wet = float(land.wet) if self.wet_fraction is None else self.wet_fraction
         sticking = wet + (1 - wet) * np.exp(-np.sqrt(stokes))
         return 1 / (3 * self.u_star * self._efficiency(stokes / (land.alpha + stokes), size_ratio) * sticking)

@@ -12,6 +12,7 @@ import xarray as xr
 from column.errors import ArgumentError, ColumnWarning, InputError
 from column.model.column import Column
 from column.model.result import provenance
+from column.plugins.frame import Mask
 from column.sizes.binned import in_si, positive
 from column.units import Unit, Values, measure, parse_unit, to_si
 from column.units.measures import show
@@ -20,6 +21,7 @@ _STEP = 1e-4  # of central differences, whose error is then about 1e-9
 _NO_EFFECT = 1e-6  # a sensitivity that cannot be told from that error
 _CONFIDENCE = 0.95
 _SUFFIXES = ("", "_error", "_lower", "_upper")
+_OTHERS = ("observed", "fitted", "correlation", "parameter", "other_parameter")
 
 
 def fit(
@@ -122,7 +124,7 @@ class _Unknown(NamedTuple):
             return self.start * (np.exp(x) if self.logarithmic else 1 + x)
 
     def slope(self, x: float) -> float:
-        return abs(self.at(x) if self.logarithmic else self.start)
+        return float(abs(self.at(x) if self.logarithmic else self.start))
 
 
 class _Problem:
@@ -193,9 +195,6 @@ class _Problem:
         return np.stack(columns, axis=1)
 
 
-_OTHERS = ("observed", "fitted", "correlation", "parameter", "other_parameter")
-
-
 def _unknown(name: str, value: Any) -> _Unknown:
     found = measure(f"start[{name!r}]", value, None)
     if np.ndim(found.values) or not 0 < abs(found.values) < np.inf:
@@ -203,7 +202,7 @@ def _unknown(name: str, value: Any) -> _Unknown:
     return _Unknown(float(found.values), str(found.unit or Unit()))
 
 
-def _covariance(sensitivity: Values, size: float) -> tuple[Values, Values, Values, int]:
+def _covariance(sensitivity: Values, size: float) -> tuple[Values, Mask, Mask, int]:
     """For misfits of unit variance. Also the parameters without effect, those without their own, and the rank."""
     norms = np.linalg.norm(sensitivity, axis=0)
     idle = norms <= _NO_EFFECT * size

@@ -92,7 +92,7 @@ class SeaSalt(Settling):
         return self.diameter_80 / self._factor(0.8, self.diameter_80)
 
     def _drop(self, humidity: Values) -> Sphere:
-        factor = 1.0
+        factor: Values = 1.0
         for _ in range(30 if self.growth == "kappa" else 1):  # each pass cuts the error to a third or less
             factor = self._factor(humidity, factor * self._dry)
         density = WATER_DENSITY + (self.dry_density - WATER_DENSITY) / factor**3

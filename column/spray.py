@@ -41,9 +41,12 @@ class _Bins(Parameter):
     def convert(self, name: str, value: Any) -> Measure:
         middles = value.diameter if isinstance(value, SizeBins) else value
         found = super().convert(name, middles) if isinstance(middles, xr.DataArray | Measure) else None
-        if found is None or not {"diameter", *LIMITS} <= found.coords.keys():
+        labels = {} if found is None else found.coords
+        if found is None or not (
+            {*LIMITS} <= labels.keys() and np.array_equal(labels.get("diameter", ()), found.values)
+        ):
             raise InputError(f"{name} = {show(value)}: give SizeBins(dry_diameter=...) or SizeBins(radius_80=...).")
-        if found.coords["diameter"].attrs.get("humidity") not in ("dry", "80 %"):
+        if labels["diameter"].attrs.get("humidity") not in ("dry", "80 %"):
             raise InputError(f"{name} = {show(value)}: a source needs sizes that are dry or at 80 %, not ambient.")
         return found
 
@@ -119,7 +122,7 @@ class SeaSpray(Process):
         which = np.argmax(np.asarray(self.bins)[..., None] == middles, axis=-1)  # a block holds only some bins
         nodes, weights = quadrature(np.log(lower[which]), np.log(upper[which]))
         sizes = np.exp(nodes) * np.asarray(self._per_diameter())[..., None]
-        each = 1.0
+        each: Values = 1.0
         if self.amount == "mass":
             weights = weights * np.exp(3 * nodes)
             each = np.pi / 6 * self.dry_density * self._dry_share() ** 3

@@ -95,6 +95,8 @@ class SeaSpray(Case):
         bins = SizeBins(dry_diameter=ends, count=int(self.bins))
         depth = air["boundary_layer_height"]
         top = max(float(to_si("boundary_layer_height", depth, "m").max()), _top_of(self._initial))
+        if np.max(self.source_height) >= top:
+            raise InputError(f"source_height is not inside the boundary layer, which is {top:g} m deep. Lower it.")
         spray = _SOURCES[self.source](
             bins,
             wind_speed_10m=air["wind_speed_10m"],
@@ -119,7 +121,7 @@ class SeaSpray(Case):
         """The state at the end of every record, with `dry_density` and the attribute `notes`."""
         times = self._unforced_times() if self.forcing is None else None
         result = column.run(times, initial=self._initial, heights=self.heights, variables=self.variables)
-        densities = [one.dry_density for one in column.processes if isinstance(one, tuple(_SOURCES.values()))]
+        densities = [shared["dry_density"] for one in column.processes if "dry_density" in (shared := one.shares())]
         if densities and np.ndim(densities[0]) == 0:
             result["dry_density"] = (), densities[0], {"units": "kg m-3", "long_name": "density of dry salt"}
         return result.assign_attrs(notes="\n".join(self._weather[1]))

@@ -21,9 +21,7 @@ ASSUMED = {
 _STEADY_WIND = 10.0  # m/s
 
 
-def weather(
-    forcing: xr.Dataset | None, chosen: Mapping[str, Any], fill_gaps: xr.DataArray
-) -> tuple[dict[str, Any], list[str]]:
+def weather(forcing: xr.Dataset | None, chosen: Mapping[str, Any], fill_gaps: Any) -> tuple[dict[str, Any], list[str]]:
     """Each of `ASSUMED`, `wind_speed_10m` and `u_star`; and notes on where they came from."""
     found, notes = dict(chosen), []
     if forcing is not None:

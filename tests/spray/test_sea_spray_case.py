@@ -97,6 +97,7 @@ def test_a_batch_of_winds_gets_the_usual_summary():
         ({"forcing": synthetic([5.0, 5]), "wind_speed_10m": "3 m/s"}, "one of the two"),
         ({"forcing": synthetic([5.0, 5]), "duration": "1 h"}, "start and end"),
         ({"smallest_dry_diameter": "20 um"}, "smallest_dry_diameter"),
+        ({"source_height": "700 m"}, "source_height"),
         ({"bins": 0}, "bins = 0"),
     ],
 )

@@ -151,6 +151,7 @@ def test_a_batch_in_many_blocks_gives_each_bin_its_own_flux():
         (lambda: SeaSalt(dry_diameter="1 um", relative_humidity=80), "at most 1.1"),
         (lambda: SeaSalt(relative_humidity=0.8), "exactly one"),
         (lambda: SeaSalt(diameter_80=BINS.diameter, relative_humidity=0.8), "bins of the dry diameter"),
+        (lambda: Gong2003(BINS.diameter.copy(data=[1, 2, 3]), height="1 m", **WIND), "give SizeBins"),
         (lambda: Gong2003("1 um", height="1 m", **WIND), "give SizeBins"),
         (lambda: Gong2003(SizeBins(ambient_radius=["1 um", "2 um"]), height="1 m", **WIND), "not ambient"),
         (lambda: Gong2003.spectrum(radius_80="-1 um", **WIND), "above 0"),
