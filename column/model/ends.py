@@ -26,12 +26,12 @@ if TYPE_CHECKING:
     from column.model.operator import Operator
 
 
-def _relation(boundary: Boundary, end: str, speed: Values) -> tuple[Values, Values, Values, Values | None]:
+def _relation(boundary: Boundary, end: str, operator: Operator) -> tuple[Values, Values, Values, Values | None]:
     """α ≥ 0, β, γ and the height, checked."""
-    relation = call(boundary, "relation", speed)
+    relation, rows = call(boundary, "relation", operator.speed), operator.block.shape
     if not isinstance(relation, Relation):
         raise InputError(f"{boundary!r} gives a {type(relation).__name__} as its relation. Return a Relation.")
-    alpha, beta, gamma = (checked(boundary, "relation term", term, signed=True) for term in relation[:3])
+    alpha, beta, gamma = (checked(boundary, "relation term", term, signed=True, rows=rows) for term in relation[:3])
     outward = 1 if end == "bottom" else -1
     sign = np.sign(np.where(alpha == 0, outward * beta, alpha))
     alpha, beta, gamma = sign * alpha, sign * beta, sign * gamma
@@ -46,7 +46,7 @@ def _relation(boundary: Boundary, end: str, speed: Values) -> tuple[Values, Valu
         alpha,
         beta,
         gamma,
-        None if relation.height is None else checked(boundary, "height", relation.height),
+        None if relation.height is None else checked(boundary, "height", relation.height, rows=rows),
     )
 
 
@@ -55,7 +55,7 @@ class Bottom:
 
     def __init__(self, operator: Operator, boundary: Boundary, half_cell: Values) -> None:
         w, face, node = operator.speed, operator.grid.faces[0], operator.grid.centres[0]
-        alpha, beta, gamma, height = _relation(boundary, "bottom", w)
+        alpha, beta, gamma, height = _relation(boundary, "bottom", operator)
         self.operator, self.prescribed = operator, alpha == 0
         gap, above = half_cell, np.False_
         if height is not None:
@@ -123,7 +123,7 @@ class Top:
 
     def __init__(self, operator: Operator, boundary: Boundary, half_cell: Values) -> None:
         w = operator.speed
-        alpha, beta, gamma, _ = _relation(boundary, "top", w)
+        alpha, beta, gamma, _ = _relation(boundary, "top", operator)
         gap = np.where(alpha == 0, 0.0, half_cell)
         denominator = alpha * reach(gap, w) - beta
         self.conductance, self.supply = alpha * transmission(gap, w) / denominator, gamma / denominator

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from functools import cache
 from threading import Event, Lock
 from typing import TypeVar
 
@@ -15,7 +16,7 @@ from column.plugins.frame import Index
 
 T = TypeVar("T")
 
-_BLOCK = 2**17  # cells × columns × records
+_BLOCK = 2**18  # cells × columns × records
 _WIDEST = 64  # columns that share one evaluation of what only varies in time
 
 _listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", default=None)
@@ -62,8 +63,16 @@ def cut(columns: int, steps: int, cells: int) -> tuple[list[Index], list[slice]]
     return groups, [slice(start, min(start + length, steps)) for start in range(0, steps, length)]
 
 
+@cache
+def _keep_freed_memory() -> None:
+    """glibc hands freed memory back to the system, to be faulted in again for each block, until it has once
+    freed an array larger than those of a block. This one is never touched, so it costs nothing."""
+    np.empty(31 * 2**20, np.uint8)
+
+
 def share_out(work: Callable[[T], Iterable[object]], tasks: Sequence[T], blocks: int) -> None:
     """Run `work` for each task. It yields after each of its blocks, which come to `blocks` in all."""
+    _keep_freed_memory()
     listener, stop, lock, done = _listener.get(), Event(), Lock(), 0
 
     def attend(task: T) -> None:

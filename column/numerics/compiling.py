@@ -19,9 +19,15 @@ def kernel(function: Callable[..., Any]) -> Any:
         return numba.njit(function, **options)
 
 
+def inner(function: Callable[..., Any]) -> Any:
+    """A part of a kernel that makes no arrays. It is inlined, and counts no references."""
+    return numba.njit(function, error_model="numpy", forceinline=True, _nrt=False)
+
+
 def dense(values: ArrayLike) -> Array:
     """The one array layout that kernels are compiled for."""
-    return np.require(values, np.float64, ("C", "W"))
+    array = np.ascontiguousarray(values, np.float64)
+    return array if array.flags.writeable else array.copy()
 
 
 @kernel

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from column.numerics.compiling import Array, dense, kernel, row
+from column.numerics.compiling import Array, dense, inner, kernel, row
 from column.numerics.lanes import COUNT, load, real_dot, reciprocal, store
 from column.numerics.rational import END_WEIGHT, ERROR_WEIGHT, INVERSE_POLE, MEAN_WEIGHT, POLE, rule
 
@@ -108,14 +108,14 @@ def _evolve(
                 slot += 1
 
 
-@kernel
+@inner
 def _count_before(time: float, schedule: Array) -> float:
     """How many impulses come before `time`. One that only rounding sets apart from it does not."""
     elapsed = time - schedule[0] - (2e-9 + 1e-14 * abs(time))
     return min(max(np.ceil(elapsed / schedule[1]), 1.0), schedule[2]) if elapsed > 0 else 0.0
 
 
-@kernel
+@inner
 def _span(
     x: Array, width: Array, up: Array, down: Array, source: Array, loss: Array, span: float,
     tolerance: float, table: Array, work: Any, total: Array,
@@ -127,7 +127,7 @@ def _span(
     for i in range(n):
         size += abs(x[i]) * width[i]
         length += width[i]
-        least = min(least, x[i], source[i])
+        least = min(least, min(x[i], source[i]))
     for group in range(groups):
         for i in range(n):
             drain[i] = loss[group, i] * width[i] + (drain[i] if group else 0.0)
@@ -137,13 +137,14 @@ def _span(
     while left > 0:
         step = left if step > 0.9 * left else step
         first_flux = _eliminate(x, width, up, down, source, drain, step, table, factors, False)
-        new_size, peak, size_error, peak_error = _substitute(factors, width, table, new, mean, groups > 0)
+        new_size, below, peak, size_error, peak_error = _substitute(factors, width, table, new, mean, groups > 0)
         # Both norms count: the peak is what is promised, but it may hide errors that a later record shows.
         excess = max(size_error / max(new_size, floor), peak_error / max(peak, floor / length)) / tolerance
         if not (excess <= 1 and _LARGEST_DECAY * size <= max(new_size, floor) and new_size < np.inf):
             step *= 0.25
             if step < 1e-60 * span:
-                x[:] = np.nan
+                for i in range(n):
+                    x[i] = np.nan
                 return
             continue
 
@@ -157,14 +158,18 @@ def _span(
             for i in range(n):
                 lost += loss[group, i] * width[i] * mean[i]
             total[LOST + group] += step * lost
-        _accept(x, new, width, least >= 0)
+        # Where the true state is positive, any undershoot is filled from the rest, which keeps the sum.
+        repair = least >= 0 and below > 0
+        scale, lowest = (max(1 - below / (new_size - below), 0.0), 0.0) if repair else (1.0, -np.inf)
+        for i in range(n):
+            x[i] = max(new[i], lowest) * scale
         size = new_size
         left -= step
         if left > 0:
             step *= min(4.0, 0.8 * excess ** (-1 / 6))
 
 
-@kernel
+@inner
 def _eliminate(
     x: Array, width: Array, toward: Array, away: Array, source: Array, drain: Array, step: float,
     table: Array, factors: Array, mirrored: bool,
@@ -193,13 +198,13 @@ def _eliminate(
     return real_dot(load(table, MEAN_WEIGHT), conductance * ghost - supply)
 
 
-@kernel
+@inner
 def _substitute(
     factors: Array, width: Array, table: Array, new: Array, mean: Array, want_mean: bool
-) -> tuple[float, float, float, float]:
-    """Fill `new` and `mean`. Returns the size and the peak of the new state, then those of its error."""
+) -> tuple[float, float, float, float, float]:
+    """Fill `new` and `mean`. Returns the new state's size, negative part and peak, and its error's size and peak."""
     transform = load(table, INVERSE_POLE)
-    size = peak = size_error = peak_error = 0.0
+    size = below = peak = size_error = peak_error = 0.0
     for i in range(len(new)):
         transform = load(factors, 2 * i) + load(factors, 2 * i + 1) * transform
         value = real_dot(load(table, END_WEIGHT), transform)
@@ -208,19 +213,7 @@ def _substitute(
         if want_mean:
             mean[i] = real_dot(load(table, MEAN_WEIGHT), transform)
         size += abs(value) * width[i]
+        below -= min(value, 0.0) * width[i]
         size_error += error * width[i]
         peak, peak_error = max(peak, abs(value)), max(peak_error, error)
-    return size, peak, size_error, peak_error
-
-
-@kernel
-def _accept(x: Array, new: Array, width: Array, positive: bool) -> None:
-    """Copy `new` to x. If the true state is `positive`, fill any undershoot from the rest, keeping the sum."""
-    above = below = 0.0
-    if positive:
-        for i in range(len(x)):
-            above += max(new[i], 0.0) * width[i]
-            below -= min(new[i], 0.0) * width[i]
-    scale, lowest = (max(1 - below / above, 0.0), 0.0) if below > 0 else (1.0, -np.inf)
-    for i in range(len(x)):
-        x[i] = max(new[i], lowest) * scale
+    return size, below, peak, size_error, peak_error

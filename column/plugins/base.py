@@ -121,8 +121,14 @@ def assemble(cls: type[Plugin], changes: Mapping[str, Any]) -> Any:
     return _changed(cls, {name: value for name, value in defaults.items() if value is not REQUIRED}, changes)
 
 
-def walk(plugin: Plugin, prefix: str = "") -> Iterator[tuple[str, Declaration, Any]]:
+def walk(plugin: Plugin) -> list[tuple[str, Declaration, Any]]:
     """The dotted path, declaration and checked value of every parameter, parts and their own included."""
+    if "_walked" not in (held := vars(plugin)):
+        held["_walked"] = list(_walk(plugin, ""))
+    return held["_walked"]
+
+
+def _walk(plugin: Plugin, prefix: str) -> Iterator[tuple[str, Declaration, Any]]:
     for name, value in given(plugin).items():
         declared = plugin.declarations[name]
         if isinstance(declared, Part) and declared.otherwise and isinstance(value, Measure):
@@ -131,7 +137,7 @@ def walk(plugin: Plugin, prefix: str = "") -> Iterator[tuple[str, Declaration, A
         for path, item in [(f"{name}.{i}", item) for i, item in enumerate(value)] if many else [(name, value)]:
             yield prefix + path, declared, item
             if isinstance(item, Plugin):
-                yield from walk(item, f"{prefix}{path}.")
+                yield from _walk(item, f"{prefix}{path}.")
 
 
 def describe(value: Any) -> str:
@@ -140,7 +146,8 @@ def describe(value: Any) -> str:
         if value.dims == ("z",) and not value.lazy:
             pairs = zip(value.coords["z"].values, value.values, strict=True)
             return "{" + ", ".join(f"'{z:.12g} m': {describe(Measure(x, value.unit))}" for z, x in pairs) + "}"
-        return repr(str(value)) if " " in str(value) and not value.dims else str(value)
+        text = str(value)
+        return repr(text) if " " in text and not value.dims else text
     if isinstance(value, tuple):
         return f"[{', '.join(map(describe, value))}]"
     if isinstance(value, xr.Dataset | xr.DataArray):

@@ -93,28 +93,27 @@ def checked(
     *,
     signed: bool = False,
     infinite: bool = False,
-    rows: tuple[int, ...] = (),
+    rows: tuple[int, int] = (1, 1),
 ) -> Values:
     """What a working copy returned for the heights `z`, on (column, record, height), if it can be used.
 
-    `rows` is the number of columns and of records that it may span, where the caller knows them.
+    It may span the columns and records that its parameters and `z` do, or the `rows` of its other arguments.
     """
+    if isinstance(value, float | int) and 0 <= value < np.inf:
+        return np.array([[[value]]], float)
     name = type(plugin).__name__
-    shapes = [np.shape(z) if z is not None else (1,), *_shapes(plugin)]
+    widest = tuple(map(max, (*rows, 1), _extent(plugin), (1, 1, 1) if z is None else lift(z).shape))
     try:
         array = lift(np.asarray(value, dtype=float))
-        widest = np.broadcast_shapes((1, 1, 1), *shapes)
-        fits = array.ndim == 3 and array.shape[2] in (1, widest[2]) and value is not None
-        fits = fits and all(size in (1, most) for size, most in zip(array.shape, rows, strict=False))
-        np.broadcast_shapes(array.shape, widest)
+        fits = value is not None and all(size in (1, most) for size, most in zip(array.shape, widest, strict=True))
     except (TypeError, ValueError):
         fits = False
     if not fits:
         heights = "" if z is None else f" for heights of shape {np.shape(z)}, {np.min(z):g} to {np.max(z):g} m"
         kind = f"shape {value.shape}" if hasattr(value, "shape") else type(value).__name__
         raise InputError(f"{name} gives a {what} of {kind}{heights}. It must return one number for each.")
-    low, high = array.min(), array.max()
-    if (low > -np.inf if signed else low >= 0) and (infinite or high < np.inf):
+    low = array.min()
+    if (low > -np.inf if signed else low >= 0) and (infinite or array.max() < np.inf):
         return array
     bad = ~((array > -np.inf if signed else array >= 0) & (infinite | (array < np.inf)))
     number = f"{first(array, bad):g}".replace("nan", "NaN")
@@ -123,18 +122,16 @@ def checked(
     raise InputError(f"{plugin!r} gives a {what} of {number}{height}. Mend it so that this is {wanted}.")
 
 
-def extent(plugin: Plugin, z: Values) -> tuple[int, ...]:
-    """The columns and records that a working copy and the heights `z` span together."""
-    return np.broadcast_shapes((1, 1, 1), np.shape(z), *_shapes(plugin))[:2]
-
-
-def _shapes(value: Any) -> list[tuple[int, ...]]:
+def _extent(value: Any) -> tuple[int, ...]:
+    """The shape that the parameters of a working copy span at one height."""
     if isinstance(value, Plugin):
-        value = tuple(getattr(value, name) for name in value.declarations)
+        if "_extent" not in (held := vars(value)):
+            held["_extent"] = _extent(tuple(held[name] for name in value.declarations))
+        return held["_extent"]
     if isinstance(value, tuple):
-        return [shape for item in value for shape in _shapes(item)]
+        return tuple(map(max, (1, 1, 1), (1, 1, 1), *map(_extent, value)))
     array = value.values if isinstance(value, Profile) else value
-    return [(*array.shape[:2], 1)] if isinstance(array, np.ndarray) and array.ndim == 3 else []
+    return (*array.shape[:2], 1) if isinstance(array, np.ndarray) and array.ndim == 3 else (1, 1, 1)
 
 
 def settle(settling: Plugin | Measure, block: Block, gaps: bool = False) -> tuple[Values, dict[str, Values]]:

@@ -8,7 +8,7 @@ import xarray as xr
 
 from column.errors import InputError
 from column.plugins.base import Plugin
-from column.plugins.binding import call, checked, evaluate, extent, rebind
+from column.plugins.binding import call, checked, evaluate, rebind
 from column.plugins.frame import Index, lift
 from column.units import Values, to_si
 
@@ -58,17 +58,16 @@ class Closure(Plugin):
 
 def diffusivity(closure: Closure, z: Values) -> Values:
     """K from a working copy, checked, with a value for every height."""
-    values = checked(closure, "diffusivity", call(closure, "diffusivity", z), z, rows=extent(closure, z))
+    values = checked(closure, "diffusivity", call(closure, "diffusivity", z), z)
     return np.broadcast_to(values, shape) if values.shape != (shape := np.broadcast(values, z).shape) else values
 
 
 def resistance(closure: Closure, lower: Values, upper: Values) -> Values:
     """∫ dz / K from a working copy, checked. An empty interval has none, even where K vanishes."""
     values = call(closure, "resistance", lower, upper)
-    if np.any(empty := lower == upper):
+    if (empty := np.equal(lower, upper)).any():
         values = np.where(empty, 0.0, values)
-    z = lower + 0 * upper
-    return checked(closure, "resistance", values, z, infinite=True, rows=extent(closure, z))
+    return checked(closure, "resistance", values, lower + 0 * upper, infinite=True)
 
 
 def _rows(array: Values, columns: Index, records: Index) -> Values:

@@ -104,7 +104,7 @@ class Parameter(Declaration):
         if self.whole:
             rules.append((np.floor(values) < values, "Give a whole number."))
         for broken, mend in rules:
-            if broken.any():
+            if broken.any() if found.dims else broken:
                 index = np.unravel_index(np.argmax(broken), np.shape(values))
                 number = "NaN" if np.isnan(values[index]) else f"{values[index]:g}{unit}"
                 return f"it is {number}{found.place(dict(zip(found.dims, index, strict=True)))}. {mend}"

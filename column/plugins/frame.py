@@ -123,7 +123,7 @@ class Block:
 def lift(values: Values) -> Values:
     """`values` with leading axes added, to make three."""
     values = np.asarray(values)
-    return values.reshape((1,) * (3 - values.ndim) + values.shape)
+    return values if values.ndim >= 3 else values.reshape((1,) * (3 - values.ndim) + values.shape)
 
 
 def first(values: Values, where: Mask) -> float:

@@ -27,9 +27,14 @@ class Unit:
         return Unit(tuple(a - b for a, b in zip(self.powers, other.powers, strict=True)))
 
     def __str__(self) -> str:
-        terms = sorted(zip(_SYMBOLS.values(), self.powers, strict=True), key=lambda term: term[1] < 0)
-        text = " ".join(name if power == 1 else f"{name}{power:g}" for name, power in terms if power)
-        return {"": "1", "kg m-1 s-2": "Pa"}.get(text, text)
+        return _text(self.powers)
+
+
+@cache
+def _text(powers: tuple[float, ...]) -> str:
+    terms = sorted(zip(_SYMBOLS.values(), powers, strict=True), key=lambda term: term[1] < 0)
+    text = " ".join(name if power == 1 else f"{name}{power:g}" for name, power in terms if power)
+    return {"": "1", "kg m-1 s-2": "Pa"}.get(text, text)
 
 
 class Conversion(NamedTuple):
@@ -98,6 +103,7 @@ def parse_unit(text: str) -> Conversion:
     return Conversion(float(f"{base.magnitude:.15g}"), float(f"{offset:.15g}"), Unit(powers))
 
 
+@lru_cache(maxsize=1024)
 def parse_quantity(text: str) -> tuple[float, Unit | None]:
     """The SI value and unit of text such as "25 µm". A bare number has the unit None."""
     match = _NUMBER.fullmatch(text.replace("−", "-"))
