@@ -1,10 +1,10 @@
 """Turn a formula on plain SI arrays into a public function on quantities."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import wraps
 from inspect import signature
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import xarray as xr
@@ -16,20 +16,27 @@ from column.units.parsing import Unit, parse_unit
 Formula = Callable[..., Any]
 
 
-def with_units(returns: str, /, **units: str) -> Callable[[Formula], Callable[..., xr.DataArray]]:
+@overload
+def with_units(returns: str, /, **units: str) -> Callable[[Formula], Callable[..., xr.DataArray]]: ...
+@overload
+def with_units(returns: Mapping[str, str], /, **units: str) -> Callable[[Formula], Callable[..., xr.Dataset]]: ...
+def with_units(returns: str | Mapping[str, str], /, **units: str) -> Callable[[Formula], Formula]:
     """Decorate a formula so that it takes quantities and returns a DataArray in the SI unit `returns`.
 
     Each argument named in `units` is checked, and reaches the formula as an SI array; the arrays broadcast
     against each other. Dimensions broadcast by name, and a plain list makes a dimension named after its
     argument. Other arguments, and None, pass as they are. A unit may start with "tracer", for any
     concentration. The formula itself stays at hand as `function.__wrapped__`.
+
+    If `returns` maps names to units, the formula returns a dict with those names, and the function a Dataset.
     """
 
-    def decorate(formula: Formula) -> Callable[..., xr.DataArray]:
+    def decorate(formula: Formula) -> Formula:
         declared = signature(formula)
+        outputs = {formula.__name__: returns} if isinstance(returns, str) else returns
 
         @wraps(formula)
-        def function(*args: Any, **kwargs: Any) -> xr.DataArray:
+        def function(*args: Any, **kwargs: Any) -> xr.DataArray | xr.Dataset:
             call = declared.bind(*args, **kwargs)
             call.apply_defaults()
             given = {
@@ -41,7 +48,10 @@ def with_units(returns: str, /, **units: str) -> Callable[[Formula], Callable[..
             def evaluate(*arrays: Any) -> Any:
                 call.arguments.update(zip(given, arrays, strict=True))
                 shape = np.broadcast_shapes(*map(np.shape, arrays))
-                return np.broadcast_to(formula(*call.args, **call.kwargs), shape).astype(float)
+                found = formula(*call.args, **call.kwargs)
+                values = [found] if isinstance(returns, str) else [found[name] for name in returns]
+                spread = tuple(np.broadcast_to(one, shape).astype(float) for one in values)
+                return spread if spread[1:] else spread[0]
 
             arrays = [found.to_xarray().compute() for found in given.values()]
             try:
@@ -49,8 +59,11 @@ def with_units(returns: str, /, **units: str) -> Callable[[Formula], Callable[..
             except ValueError as error:
                 names = ", ".join(name for name, found in given.items() if found.dims)
                 raise InputError(f"{names}: their coordinates differ. Put them on the same ones.") from error
-            result = xr.apply_ufunc(evaluate, *arrays, keep_attrs="override")
-            result.name, result.attrs = formula.__name__, {"units": str(_result_unit(returns, units, given))}
+            results = xr.apply_ufunc(evaluate, *arrays, keep_attrs="override", output_core_dims=[()] * len(outputs))
+            named = dict(zip(outputs, results if len(outputs) > 1 else [results], strict=True))
+            for name, array in named.items():
+                array.name, array.attrs = name, {"units": str(_result_unit(outputs[name], units, given))}
+            result = results if isinstance(returns, str) else xr.Dataset(named)
             return result.transpose(..., "time", "z", missing_dims="ignore")
 
         return function

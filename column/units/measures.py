@@ -13,7 +13,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from column.errors import InputError
-from column.units.parsing import Unit, parse_quantity, parse_unit
+from column.units.parsing import NOT_A_DATE, Unit, parse_quantity, parse_unit
 
 #: A plain SI array inside a plugin. The `Any` lets its constructor take strings and quantities as well.
 Values: TypeAlias = NDArray[np.float64] | Any
@@ -163,6 +163,8 @@ def _convert(value: Any) -> Measure:
     if isinstance(value, datetime.timedelta):
         return _scaled(np.float64(value.total_seconds()), "s")
     kind = getattr(getattr(value, "dtype", None), "kind", None)
+    if kind == "M" or isinstance(value, datetime.date):
+        raise InputError(NOT_A_DATE)
     if kind == "m":
         return _scaled(np.asarray(value) / np.timedelta64(1, "s"), "s")
     if isinstance(value, list | tuple) or kind in ("U", "O"):

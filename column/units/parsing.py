@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 
 from column.errors import InputError
 
+NOT_A_DATE = 'it is a date. Give a quantity; a time is a duration since the start, like "6 h".'
+
 _SYMBOLS = {"[mass]": "kg", "[substance]": "mol", "[decay]": "Bq", "[temperature]": "K"}
 _SYMBOLS |= {"[length]": "m", "[time]": "s"}
 
@@ -112,6 +114,8 @@ def parse_quantity(text: str) -> tuple[float, Unit | None]:
     number, rest = float(match[1]), match[2].strip()
     if re.match(r",\s*\d", rest):
         raise InputError("a comma in a number is ambiguous. Use a decimal point and no thousands separator.")
+    if re.match(r"-\d\d-\d\d", rest):
+        raise InputError(NOT_A_DATE)
     if not rest:
         return number, None
     scale, offset, unit = parse_unit(rest.removeprefix("*"))

@@ -30,6 +30,8 @@ MISTAKES = {
     "unknown unit": (lambda: Log("0.3 mtr/s"), "u_star", "mtr/s", "Write it like"),
     "decimal comma": (lambda: Absorbing("1,5 m"), "z0c = '1,5 m'", "decimal point"),
     "spaced thousands": (lambda: Absorbing("1 500 m"), "z0c = '1 500 m'"),
+    "date as text": (lambda: Puff("1 /m^2", "1 m", at="2024-06-01 06:00"), "at = '2024", "since the start"),
+    "date": (lambda: Puff("1 /m^2", "1 m", at=np.datetime64("2024-06-01")), "at = 2024", "since the start"),
     "nan": (lambda: Log("nan m/s"), "u_star", "NaN"),
     "negative u*": (lambda: Log(forcing(0.3, -0.1)), "u_star", "-0.1", "2024-06-01T00:30", "0 or more"),
     "negative z0c": (lambda: Absorbing("-1 cm"), "z0c = '-1 cm'", "0 or more"),
