@@ -3,6 +3,7 @@
 SciPy's integrators get the same fitted fluxes as aerocolumn, assembled in NumPy, and an exact Jacobian.
 """
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -59,16 +60,16 @@ def _scale(problem: Problem) -> float:
     return float((problem.start + 1800 * problem.source) @ np.diff(problem.faces) / problem.faces[-1])
 
 
-def steps(times: Array, count: int, graded: bool) -> list[Array]:
-    """The steps up to each output: `count` equal ones each, or as many that grow with the time since the puff."""
-    power = 3 if graded else 1
+def steps(times: Array, count: int, power: float) -> list[Array]:
+    """`count` steps up to each output, equal in the `power`th root of the time since the puff."""
     roots = np.append(0, times) ** (1 / power)
     return [np.diff(np.linspace(*roots[i : i + 2], count + 1) ** power) for i in range(len(times))]
 
 
 def climlab(problem: Problem, schedule: list[Array]) -> Array:
     """Its array functions with the banded solver: backward Euler, without the overhead of a Process."""
-    from climlab.dynamics.adv_diff_numerics import advdiff_tridiag, implicit_step_forward
+    with warnings.catch_warnings(action="ignore"):  # about its Fortran extensions, which are not used here
+        from climlab.dynamics.adv_diff_numerics import advdiff_tridiag, implicit_step_forward
 
     faces, drift = problem.faces, np.full(len(problem.faces), -problem.settling)
     matrix = advdiff_tridiag(problem.centres, faces, problem.chi * faces, drift, use_banded_solver=True)

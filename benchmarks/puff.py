@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -36,17 +37,16 @@ def table() -> Iterator[Row]:
     start[above - 1 : above + 1] = [1 - share, share] / GRID.widths[above - 1 : above + 1]
     problem = peers.Problem(GRID.faces, 0.16, 0.0125, start)
 
-    def stepped(peer: Callable[..., peers.Array], graded: bool) -> Callable[[int], peers.Array]:
-        return lambda count: peer(problem, peers.steps(TIMES, count // len(TIMES), graded))
+    def stepped(peer: Callable[..., peers.Array]) -> Callable[[tuple[int, int]], peers.Array]:
+        return lambda setting: peer(problem, peers.steps(TIMES, setting[0] // len(TIMES), setting[1]))
 
-    rtols, counts = 10 ** -np.arange(1, 8, 0.25), [4 * round(2 ** (i / 4)) for i in range(8, 60)]
+    rtols = 10 ** -np.arange(1, 8, 0.25)
+    schedules = list(product([len(TIMES) * round(2 ** (i / 3)) for i in range(6, 45)], (1, 2, 3)))
     solvers: dict[str, tuple[Callable[[Any], peers.Array], Any, str]] = {
         "SciPy LSODA, banded Jacobian": (partial(peers.lsoda, problem, TIMES), rtols, "rtol {:.0e}"),
         "SciPy BDF, sparse Jacobian": (partial(peers.bdf, problem, TIMES), rtols, "rtol {:.0e}"),
-        "climlab, even steps": (stepped(peers.climlab, False), counts, "{} steps"),
-        "climlab, graded steps": (stepped(peers.climlab, True), counts, "{} steps"),
-        "FiPy, Crank-Nicolson, even steps": (stepped(peers.fipy, False), counts, "{} steps"),
-        "FiPy, Crank-Nicolson, graded steps": (stepped(peers.fipy, True), counts, "{} steps"),
+        "climlab, backward Euler": (stepped(peers.climlab), schedules, "{0[0]} steps, graded as power {0[1]}"),
+        "FiPy, Crank-Nicolson": (stepped(peers.fipy), schedules, "{0[0]} steps, graded as power {0[1]}"),
     }
     yield "solver", "setting", "error", "time", "against ours"
     own = seconds(ours)
