@@ -83,7 +83,9 @@ def _chunks(frame: Frame, loops: Mapping[str, int], each: int) -> dict[str, int]
 
 
 def _labels(coords: Mapping[str, xr.Variable], only: str | None = None) -> dict[str, xr.Variable]:
-    return {name: coord for name, coord in coords.items() if coord.dims == (name,) and only in (None, name)}
+    """The coordinates that a task needs: those of the dimensions, and their limits, as of size bins."""
+    dims = {name: name.removesuffix("_lower").removesuffix("_upper") for name in coords}
+    return {name: coords[name] for name, dim in dims.items() if coords[name].dims == (dim,) and only in (None, dim)}
 
 
 @dataclass(frozen=True)
@@ -126,13 +128,13 @@ class _Task:
     def __call__(self, *arrays: Values) -> Any:
         """Takes the positions along each loop, then the values of each of `hollow`."""
         positions = {dim: at.ravel() for dim, at in zip(self.loops, arrays, strict=False)}
-        labels = {dim: label[positions.get(dim, slice(None))] for dim, label in self.labels.items()}
+        labels = {name: label.isel(positions, missing_dims="ignore") for name, label in self.labels.items()}
         labels = {dim: xr.Variable(dim, at) for dim, at in positions.items() if dim != "time"} | labels
         filled = {}
         for (path, one), array in zip(self.hollow.items(), arrays[len(self.loops) :], strict=True):
             dims = (*self.loops, *(dim for dim in one.dims if dim not in self.loops))
             variable = xr.Variable(dims, array).squeeze([dim for dim in self.loops if dim not in one.dims])
-            coords = {dim: labels[dim] for dim in one.dims if dim in labels} | dict(one.coords)
+            coords = {name: label for name, label in labels.items() if label.dims[0] in one.dims} | dict(one.coords)
             filled[path] = replace(one, values=variable.transpose(*one.dims).values.copy()[()], coords=coords)
         if "initial" in filled and not np.isfinite(filled["initial"].values).all():
             raise InputError("initial holds NaN or infinity. Give a finite value for every cell.")

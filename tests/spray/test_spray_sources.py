@@ -139,6 +139,15 @@ def test_puffs_and_a_steady_source_emit_the_flux_of_the_forcing(amount, unit, ev
     np.testing.assert_allclose(emitted.isel(time=-1), 200 * spray.flux.sum("time"), rtol=1e-12)
 
 
+def test_a_lazy_batch_gives_each_chunk_the_limits_of_its_bins():
+    pytest.importorskip("dask")
+    wind = along("wind", ["5 m/s", "9 m/s"]).expand_dims(diameter=len(BINS))
+    spray = Gong2003(BINS, wind_speed_10m=wind, height="1 m")
+    lazy = column(spray.replace(wind_speed_10m=wind.chunk(2))).steady().emission_flux
+    assert lazy.chunks is not None
+    np.testing.assert_allclose(lazy, spray.flux.transpose(*lazy.dims), rtol=1e-12)
+
+
 def test_a_batch_in_many_blocks_gives_each_bin_its_own_flux():
     spray = Gong2003(BINS, wind_speed_10m=along("wind", [f"{u} m/s" for u in np.linspace(1, 15, 9001)]), height="1 m")
     emission = column(spray).steady(variables=["emission_flux"]).emission_flux
