@@ -66,7 +66,8 @@ class Tower(Case):
         lid = max(_LOWEST_LID, 1000 * np.ceil(needed / 1000))
         cells = int(self.cells)
         # A source over time keeps the forcing's dates, even under a closure that takes nothing from it.
-        flux = self.flux if "time" in self.flux.dims else self.flux.expand_dims(time=weather.time)
+        flux = xr.DataArray(self.flux)
+        flux = flux if "time" in flux.dims else flux.expand_dims(time=weather.time)
         return Column(
             grid=Grid.stretched(top=f"{lid} m", cells=cells, first=f"{2.4 / cells} m", through=self.height),
             closure=Nissanka(weather.u_star, depth, weather.get("obukhov_length", "inf m")),

@@ -75,8 +75,7 @@ def command(
     chosen = build(found, own) if own or isinstance(found, type) else found
     with progress():
         result = chosen.run(**{path: value for path, value in changed.items() if path not in own})
-    if output:
-        result = _written(result, output)
+    result = _settled(result, output)
     click.echo("\n".join(map(in_options, chosen.summary(result))))
     click.echo(f"Wrote {output}" if output else "No result file was written: ask for one with -o out.nc.")
     if plot:
@@ -135,9 +134,16 @@ def _read(forcing: Path | None, reading: dict[str, Any], initial: Path | None) -
     return found | ({"initial": read_netcdf(initial)} if initial else {})
 
 
-def _written(result: xr.Dataset, path: Path) -> xr.Dataset:
-    """Write the result. A lazy one is then read back, so that it is not solved again for its summary."""
+def _settled(result: xr.Dataset, path: Path | None) -> xr.Dataset:
+    """Write the result if asked to. A lazy one is solved once, and not again for each line of its summary."""
     from column import read_netcdf, write_netcdf, write_zarr
+    from column.memory import require_memory
 
-    (write_zarr if path.suffix.lower() == ".zarr" else write_netcdf)(result, path)
-    return read_netcdf(path, lazy=True) if any(array.chunks for array in result.values()) else result
+    if path:
+        (write_zarr if path.suffix.lower() == ".zarr" else write_netcdf)(result, path)
+    if not any(array.chunks for array in result.values()):
+        return result
+    if path:
+        return read_netcdf(path, lazy=True)
+    require_memory(result.nbytes, "The result", "Write it to a file, with -o.")
+    return result.compute()

@@ -50,7 +50,7 @@ def plot(result: xr.Dataset) -> Figure:
     size = (8 + 3.6 * bool(narrow), max(2.4 * len(wide), 3 * len(narrow), 3.6)) if wide else (4 * len(narrow), 4.4)
     figure = Figure(figsize=size, layout="constrained")
     if wide:
-        sides = figure.subfigures(1, 2, width_ratios=(8, 3.6)) if narrow else [figure]
+        sides: Any = figure.subfigures(1, 2, width_ratios=(8, 3.6)) if narrow else [figure]
         for axes in _draw(sides[0].subplots(len(wide), sharex=True, squeeze=False), wide):
             axes.label_outer()
         if narrow:
