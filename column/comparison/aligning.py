@@ -39,6 +39,10 @@ def at_times(ours: xr.Dataset, model: xr.Dataset, notes: Notes) -> tuple[xr.Data
     notes.append(
         f"Ours covers {len(covered)} of the model's {counted(len(dates), 'interval' if bounded else 'instant')}."
     )
+    if not series.clock.dated:
+        notes.append(f"Ours has no dates, and is taken to start on {NOMINAL_START}, as in its file.")
+    if bounded and np.median(series.ends - series.starts) > 1.2 * np.median(np.diff(seconds)):
+        notes.warn("Our times are farther apart than the model's, so the error includes changes that ours cannot show.")
     if not bounded:
         return series.at(seconds[:, 0]).drop_vars("time"), covered
     edges = np.unique(seconds)

@@ -11,6 +11,7 @@ from column.comparison.layers import DENSITY
 from column.comparison.means import Series
 from column.comparison.regridding import faces_of
 from column.errors import ColumnWarning, InputError, suggest
+from column.model.fields import VARIABLES
 from column.sizes import total_mass
 from column.units import parse_unit, to_si
 from column.units.measures import show
@@ -102,9 +103,14 @@ def counterpart(name: str, standard_name: str) -> tuple[str, int] | None:
 
 
 def over_bins(array: xr.DataArray) -> xr.DataArray:
-    """The sum over size bins. Sizes without bounds are a batch, and stay."""
-    binned = "diameter" in array.dims and ("bounds" in array.diameter.attrs or "diameter_lower" in array.coords)
-    return array.sum("diameter", skipna=False, keep_attrs=True) if binned else array
+    """The sum of an amount of tracer over size bins. Any other quantity stays as it is."""
+    amount = array.name in VARIABLES and VARIABLES[str(array.name)].unit.startswith("tracer")
+    return array.sum("diameter", skipna=False, keep_attrs=True) if amount and _is_binned(array) else array
+
+
+def _is_binned(array: xr.DataArray) -> bool:
+    """Sizes without bounds are a batch like any other."""
+    return "diameter" in array.dims and ("bounds" in array.diameter.attrs or "diameter_lower" in array.coords)
 
 
 def _mass(array: xr.DataArray, particle_density: Any) -> xr.DataArray:
@@ -127,10 +133,7 @@ def _air_density(result: xr.Dataset, given: Any) -> xr.DataArray:
 
 def air_of(result: xr.Dataset) -> xr.DataArray:
     """A result's air density, which is the same in every size bin."""
-    density = result.air_density
-    return (
-        density if "diameter" in over_bins(density).dims else density.isel(diameter=0, drop=True, missing_dims="ignore")
-    )
+    return result.air_density.isel(diameter=0, drop=True) if _is_binned(result.air_density) else result.air_density
 
 
 def _labelled(array: xr.DataArray, attrs: dict[str, Any]) -> xr.Variable:

@@ -13,7 +13,7 @@ from column.comparison.aligning import at_times, mismatch, on_model_layers, unit
 from column.comparison.cmip import counterpart, over_bins
 from column.comparison.layers import Layers
 from column.comparison.levels import on_layers
-from column.comparison.means import SUMS, Series
+from column.comparison.means import SUMS, time_mean
 from column.comparison.models import Source, model_file, one_column
 from column.comparison.vertical import Vertical, require_column
 from column.errors import ColumnWarning, InputError, suggest
@@ -103,6 +103,8 @@ def _model_values(
         values = on_layers(column, [variable], vertical.dim, layers)
     else:
         for dim in array.dims:
+            if dim != "time" and vertical.dim and array.sizes[dim] == vertical.count + 1:
+                raise InputError(f"{variable} lies between the layers, along {dim}. Choose a mean over layers.")
             if "positive" in column[dim].attrs or column[dim].attrs.get("axis") == "Z":
                 raise InputError(
                     f"{variable} lies along {dim}, which describes no layers: it has neither formula_terms nor bounds "
@@ -152,7 +154,7 @@ def _same_times(
         return ours, model.isel(time=covered), layers
     if "time" in ours.dims:
         notes.append("Ours is the mean over all its times.")
-        ours = _overall(ours)
+        ours = time_mean(ours).isel(time=0)
     elif "time" in model.dims and not mean:
         notes.append("Ours is a single state, and is compared with each of the model's.")
         return ours.drop_vars(["time", "time_bounds"], errors="ignore"), model, layers
@@ -164,11 +166,13 @@ def _same_times(
     return ours.drop_vars(["time", "time_bounds"], errors="ignore"), model, layers
 
 
-def _overall(data: xr.Dataset) -> xr.Dataset:
-    if data.sizes["time"] > 1:
-        series = Series(data)
-        data = series.means(series.edges(None))
-    return data.isel(time=0).drop_vars(["time", "time_bounds"], errors="ignore")
+def _overall(model: xr.Dataset) -> xr.Dataset:
+    """Its intervals, which overlap in a climatology, count by their length; instants count alike."""
+    weights = np.ones(model.sizes["time"])
+    if "time_bounds" in model.coords:
+        weights = np.diff(model.time_bounds.values).ravel().astype("timedelta64[us]").astype(float)
+    model = model.drop_vars(["time", "time_bounds"], errors="ignore")
+    return model.weighted(xr.DataArray(weights, dims="time")).mean("time", keep_attrs=True)
 
 
 def _statistics(values: xr.DataArray, column: xr.Dataset, variable: str, layers: Layers | None) -> xr.Dataset:

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,8 @@ from column.comparison.vertical import Vertical, given_air
 from column.errors import ArgumentError, ColumnWarning, InputError
 from column.files.atomic import as_path
 from column.files.forcing.notes import Notes
-from column.files.forcing.opening import NETCDF
 from column.files.forcing.points import place_of
+from column.files.results import is_netcdf
 from column.units import to_si
 
 
@@ -72,7 +71,7 @@ def read_levels(
     """
     names, notes = [variables] if isinstance(variables, str) else list(variables), Notes()
     place = place_of(latitude, longitude)
-    if not isinstance(source, xr.Dataset) and _is_table(path := as_path("source", source)):
+    if not isinstance(source, xr.Dataset) and (path := as_path("source", source)).is_file() and not is_netcdf(path):
         try:
             columns = read_table(path)
             if names or place or select:
@@ -105,13 +104,6 @@ def on_layers(column: xr.Dataset, names: list[str], dim: str, layers: Layers) ->
     chosen = chosen.drop_vars([name for name in chosen.coords if name == dim or name not in chosen.dims])
     chosen = chosen.rename_dims({dim: "z"} if dim in chosen.dims and dim != "z" else {})
     return chosen.transpose(..., "time", "z", missing_dims="ignore")
-
-
-def _is_table(path: Path) -> bool:
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return not file.read(4).startswith(NETCDF)
 
 
 def _from_numbers(

@@ -14,6 +14,8 @@ from column.numerics.remapping import interpolate, remap
 from column.units import Values, parse_unit, to_si
 from column.units.measures import show
 
+#: These, and whatever is per volume, are spread over a layer. The rest are means of the part that the column fills.
+_AMOUNTS = ("concentration", "removal_rate", "coverage")
 _COVERAGE = {"units": "1", "long_name": "share of the layer that the column fills"}
 
 
@@ -37,16 +39,21 @@ def regrid(result: xr.Dataset, levels: Grid | xr.Dataset) -> xr.Dataset:
     if new[0] > old[0] + slack or new[-1] < old[-1] - slack:
         raise InputError(
             f"levels reach from {new[0]:g} to {new[-1]:g} m, but the result from {old[0]:g} to {old[-1]:g} m, so its "
-            f"burden cannot be kept. Give more levels, or first cut the result, with .sel(z=slice(...))."
+            "burden cannot be kept. Give more levels, or first cut the result, with .sel(z=slice(...))."
         )
     kept = np.flatnonzero((new[1:] > old[0] + slack) & (new[:-1] < old[-1] - slack))
     grid = Grid(xr.DataArray(new[kept[0] : kept[-1] + 2], attrs={"units": "m"}))
     coverage = remap(old, np.ones(len(old) - 1), grid.faces)
     if "mixing_ratio" in result and "air_density" not in result:
         raise InputError("result has mixing_ratio, but not the air_density that weights it. Keep that variable too.")
+    if "airmass" in result:
+        raise InputError("result is already exported, under CMIP's names. Regrid first, and then export.")
 
-    def averaged(variable: xr.Variable) -> xr.Variable:
-        return mapped(variable, "z", grid.cells, lambda values: remap(old, values, grid.faces))
+    def averaged(variable: xr.Variable, share: Values = 1.0) -> xr.Variable:
+        return mapped(variable, "z", grid.cells, lambda values: remap(old, values, grid.faces) / share)
+
+    def summed(values: Values) -> Values:
+        return remap(old, values / np.diff(old), grid.faces) * grid.widths
 
     def at_faces(values: Values) -> Values:
         known = result.z_face.values
@@ -58,11 +65,15 @@ def regrid(result: xr.Dataset, levels: Grid | xr.Dataset) -> xr.Dataset:
         result = result.sortby("z_face")
     for name, array in result.items():
         if "z" in array.dims and name != "z_bounds":
-            variables[str(name)] = averaged(array.variable)
+            units = array.attrs.get("units", "")
+            if "m-2" in units:  # the amount in each cell
+                variables[str(name)] = mapped(array.variable, "z", grid.cells, summed)
+            else:
+                spread = name in _AMOUNTS or ("m-3" in units and name != "air_density")
+                variables[str(name)] = averaged(array.variable, 1.0 if spread else coverage)
         elif "z_face" in array.dims:
             variables[str(name)] = mapped(array.variable, "z_face", grid.cells + 1, at_faces)
     if "air_density" in result and "z" in result.air_density.dims:
-        variables["air_density"].data = (variables["air_density"] / xr.Variable("z", coverage)).data
         if "mixing_ratio" in result:
             amount = averaged(result.mixing_ratio.variable * result.air_density.variable)
             variables["mixing_ratio"] = _with_attrs(amount / variables["air_density"], result.mixing_ratio.attrs)

@@ -19,6 +19,7 @@ _COLUMNS = {
     "pressure": ("pressure", "p", "ph", "phalf", "pressure_hl"),
     "temperature": ("temperature", "t", "ta", "temperature_hl"),
 }
+_UNITS = {"": "1"} | {unit.lower(): unit for unit in ("Pa", "hPa", "kPa", "mb", "mbar", "K", "degC")}  # in any case
 _KNOWN = {name for names in _COLUMNS.values() for name in names}
 
 
@@ -59,7 +60,7 @@ def read_table(path: Path) -> dict[str, Any]:
         if not unit and role != "b":
             example = f"{names[at]} [{'K' if role == 'temperature' else 'Pa'}]"
             raise InputError(f"its column {names[at]} has no unit. Write that in the header, like {example!r}.")
-        columns[role] = xr.DataArray(numbers[role], dims="level", attrs={"units": unit or "1"})
+        columns[role] = xr.DataArray(numbers[role], dims="level", attrs={"units": _UNITS.get(unit.lower(), unit)})
     return columns
 
 

@@ -2,11 +2,12 @@
 
 import os
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 
 from column.errors import InputError
 
@@ -27,8 +28,9 @@ def replacing(path: str | PathLike[str], store: bool = False) -> Iterator[Path]:
     target = as_path("path", path).resolve()
     _check(target, f"path = {os.fspath(path)!r}", store)
     # A folder of its own keeps the draft private, yet lets it have the permissions of any new file.
-    with TemporaryDirectory(prefix=".writing-", dir=target.parent, ignore_cleanup_errors=True) as folder:
-        draft, old = Path(folder, "new"), Path(folder, "old")
+    folder = Path(mkdtemp(prefix=".writing-", dir=target.parent))
+    draft, old = folder / "new", folder / "old"
+    try:
         yield draft
         for file in draft.rglob("*") if store else [draft]:
             if file.is_file():
@@ -36,13 +38,23 @@ def replacing(path: str | PathLike[str], store: bool = False) -> Iterator[Path]:
                     os.fsync(written.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        try:
-            if store and target.exists():
-                target.rename(old)
-            draft.replace(target)
-        finally:
-            if old.exists() and not target.exists():
-                old.rename(target)
+        if store and target.exists():
+            target.rename(old)
+        draft.replace(target)
+    finally:
+        if old.exists() and not target.exists():
+            old.rename(target)
+        _remove(folder, busy=store and draft.exists())
+
+
+def _remove(folder: Path, busy: bool) -> None:
+    """After a failure, Zarr's other threads may still be writing, and make the folder anew."""
+    for _ in range(25):
+        shutil.rmtree(folder, ignore_errors=True)
+        if busy:
+            time.sleep(0.2)
+        if not folder.exists():
+            return
 
 
 def _check(target: Path, given: str, store: bool) -> None:

@@ -13,6 +13,7 @@ import xarray as xr
 from column.errors import InputError
 from column.files import conventions, layout
 from column.files.atomic import as_path, is_store, replacing
+from column.files.forcing.opening import NETCDF
 from column.memory import require_memory
 
 _LARGEST_CHUNK = 2**27  # values; HDF5 takes chunks of under 4 GB
@@ -81,6 +82,8 @@ def opened(path: Path, **options: Any) -> Iterator[xr.Dataset]:
             raise InputError(f"there is no such file in {path.resolve().parent}. Check the path.")
         if path.is_dir() and not is_store(path):
             raise InputError("it is a folder, and no Zarr store. Give the path of a file.")
+        if path.is_file() and not is_netcdf(path):
+            raise InputError("it is not a NetCDF file. Give one that is, or a Zarr store.")
         if path.is_dir():
             _require("zarr", "reading it")
         options |= {"engine": "zarr" if path.is_dir() else "netcdf4", "decode_times": False, "decode_timedelta": False}
@@ -97,6 +100,11 @@ def opened(path: Path, **options: Any) -> Iterator[xr.Dataset]:
         raise InputError(
             f"{path.name}: it cannot be read ({reason}). Check that it is a whole, undamaged NetCDF file or Zarr store."
         ) from None
+
+
+def is_netcdf(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4).startswith(NETCDF)
 
 
 def _fill_values(file: xr.Dataset) -> dict[Any, dict[str, Any]]:

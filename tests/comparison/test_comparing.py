@@ -14,6 +14,7 @@ from boundary import Fallout, InversionCap
 from closures import Constant
 from column import (
     Column,
+    ColumnWarning,
     Grid,
     InputError,
     Source,
@@ -22,6 +23,7 @@ from column import (
     plot_comparison,
     read_levels,
     regrid,
+    time_mean,
     to_cmip,
     write_netcdf,
 )
@@ -95,6 +97,19 @@ def test_instants_and_means(ours, hybrid):
     file = surface(hybrid, "loadss", [1, 3], units="g m-2")
     found = compare(filling(None, "2024-06-01"), file, "loadss", mean=True, **HERE)
     np.testing.assert_allclose([found.ours, found.model], [1e-11 * DAY, 2e-3], rtol=1e-8)
+
+
+def test_a_climatology_is_compared_by_its_mean(ours, hybrid):
+    file = surface(hybrid, "loadss", [1, 3], units="g m-2").assign(time_bnds=(("time", "bnds"), [[0, 1.5], [1, 1.5]]))
+    file.time.attrs["climatology"] = file.time.attrs.pop("bounds")
+    with pytest.raises(InputError, match="overlap"):
+        compare(ours, file, "loadss", **HERE)
+    np.testing.assert_allclose(compare(ours, file, "loadss", mean=True, **HERE).model, 1.5e-3)
+
+
+def test_means_that_are_longer_than_the_models_are_pointed_out(ours, hybrid):
+    with pytest.warns(ColumnWarning, match="farther apart"):
+        compare(time_mean(ours), hybrid, "mmrss", **HERE)
 
 
 def test_calendars_are_matched_by_date(hybrid):

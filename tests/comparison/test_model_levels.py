@@ -115,7 +115,7 @@ def test_hybrid_height_is_above_the_ground():
     "text",
     [
         "n a[Pa] b\n\n0 2000 0.88\n1 1000 0.95\n2 200 0.99\n3 0 1\n",
-        "Levels of a model\r\nB;A\r\n-;hPa\r\n1;0\r\n0,99;2\r\n0,95;10\r\n0,88;20\r\n",
+        "Levels of a model\r\nB;A\r\n-;HPA\r\n1;0\r\n0,99;2\r\n0,95;10\r\n0,88;20\r\n",
         "n a [Pa] b\n0 2000 0.88\n1 1000 0.95\n2 200 0.99\n3 0 1\n",
         "p (hPa),T (K)\n1000,280\n992,280\n960,280\n900,280\n",
     ],

@@ -58,7 +58,11 @@ def test_the_burden_is_kept_on_random_grids():
 
 def test_layers_beyond_the_column(levels):
     result = column(processes=[Source("2e-9 kg m-2 s-1", "60 m")]).steady()
+    result["wind"] = ("z", np.full(10, 3.0), {"units": "m s-1"})
+    result["captured"] = ("z", np.arange(10.0), {"units": "kg m-2"})
     coarse = regrid(result.chunk(), levels)
+    np.testing.assert_allclose(coarse.captured.sum(), 45)
+    np.testing.assert_allclose(coarse.wind, 3)
     assert coarse.concentration.chunks
     faces = levels.z_face.values
     np.testing.assert_allclose(coarse.coverage, [1, 1, (100 - faces[2]) / (faces[3] - faces[2])])
@@ -79,6 +83,7 @@ def test_what_cannot_be_regridded(levels):
         (column().steady(), Grid.uniform("50 m", 2), "burden cannot be kept"),
         (column().steady(heights=["1 m", "2 m"]), levels, "without heights="),
         (column().steady().isel(z=[0, 2]), levels, "one upon another"),
+        (to_cmip(column().steady(), "dust", air_density="1 kg/m3"), levels, "Regrid first"),
         (column().steady(), ["0 m", "200 m"], "Give a Grid"),
     ]:
         with pytest.raises(InputError, match=reason):

@@ -34,6 +34,7 @@ def dates(calendar):
 
 
 HOURS = pd.date_range("2024-06-01", periods=3, freq="h")
+NEUTRAL = over("m", (np.inf, -np.inf, 9), time=HOURS)
 TIMES = ["0 s", "0.1 s", "1 h"]
 
 
@@ -81,11 +82,11 @@ DATASETS = {
     "360_day": lambda: model(over(time=dates("360_day"))).run(),
     "one date": lambda: model(over(time=dates("standard"))).run().isel(time=1),
     "durations": lambda: model(over(time=HOURS - HOURS[0])).steady(),
-    "gaps and neutral": lambda: model(over(values=(0.2, np.nan, 0), time=HOURS), over("m", (np.inf, -np.inf, 9), time=HOURS)).steady(),
+    "gaps and neutral": lambda: model(over(values=(0.2, np.nan, 0), time=HOURS), NEUTRAL).steady(),
     "unlabelled time": lambda: model(over(time=None)).steady(),
     "named sites": lambda: model(over(site=["Åre", "b", "a long name"])).run(TIMES),
     "unlabelled members": lambda: model(over(member=None)).run(TIMES),
-    "unsorted labels": lambda: model(along("u", ["0.3 m/s", "0.1 m/s", "0.2 m/s"])).run(TIMES, heights=["9 m", "2 m", "5 m"]),
+    "unsorted labels": lambda: model(over(member=[3, 1, 2])).run(TIMES, heights=["9 m", "2 m", "5 m"]),
     "batch over height": lambda: model(height=along("height", ["3 m", "9 m"])).run(TIMES),
     "batch over pressure": lambda: model(over(p=("p", [1e5, 9e4, 8e4], {"units": "Pa"}))).run(TIMES),
     "gridded": gridded,
@@ -97,7 +98,7 @@ DATASETS = {
     "one bin": lambda: binned().isel(diameter=0),
     "matrix": matrix,
     "oddments": oddments,
-}  # fmt: skip
+}
 
 
 def assert_same(read, written):

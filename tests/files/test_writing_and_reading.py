@@ -40,6 +40,22 @@ def test_a_failure_halfway_leaves_all_as_it_was(write, failure, tmp_path):
     xr.testing.assert_equal(read_netcdf(tmp_path / "old"), small())
 
 
+@WRITERS
+def test_a_full_disk(write, tmp_path):
+    resource = pytest.importorskip("resource")
+    write(small(), tmp_path / "old")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    large = xr.Dataset({"noise": ("x", np.random.default_rng(0).random(10**6))})
+    resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, limits[1]))
+    try:
+        with pytest.raises(OSError, match=r"has room|too large"):
+            write(large, tmp_path / "old")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert list(tmp_path.iterdir()) == [tmp_path / "old"]
+    xr.testing.assert_equal(read_netcdf(tmp_path / "old"), small())
+
+
 def test_a_store_comes_back_if_its_replacement_is_interrupted(tmp_path, monkeypatch):
     write_zarr(small(), tmp_path / "a")
     replace = Path.replace
@@ -150,7 +166,9 @@ def test_what_cannot_be_read(tmp_path):
         (tmp_path / name).write_bytes(content)
         with netCDF4.Dataset(tmp_path / name, "a") as file:
             file.setncatts(attrs)
-    reasons = dict.fromkeys(["cut.nc", "flipped.nc", "empty.nc", "text.nc"], "cannot be read") | {
+    reasons = dict.fromkeys(["cut.nc", "flipped.nc"], "cannot be read") | {
+        "empty.nc": "not a NetCDF file",
+        "text.nc": "not a NetCDF file",
         "absent.nc": "no such file",
         "folder": "no Zarr store",
         "foreign.nc": "did not write it",
