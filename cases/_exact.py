@@ -1,9 +1,9 @@
 """What the exact solutions have in common: the names, units and ranges of their arguments."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import wraps
 from inspect import signature
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,8 @@ from scipy.special import exprel
 from column import InputError, Values, with_units
 
 KARMAN = 0.4
+
+Formula = Callable[..., Any]
 
 
 class Range(NamedTuple):
@@ -64,44 +66,24 @@ def refuse(name: str, values: Values, where: Values, mend: str) -> None:
         raise InputError(f"{name} = {first:g}{shown}: {mend}")
 
 
-def exact(returns: str) -> Callable[[Callable[..., Values]], Callable[..., xr.DataArray]]:
+@overload
+def exact(returns: str) -> Callable[[Formula], Callable[..., xr.DataArray]]: ...
+@overload
+def exact(returns: Mapping[str, str]) -> Callable[[Formula], Callable[..., xr.Dataset]]: ...
+def exact(returns: str | Mapping[str, str]) -> Callable[[Formula], Formula]:
     """`with_units` for a formula whose arguments are all in `ARGUMENTS`. Gaps (NaN) pass through."""
 
-    def decorate(formula: Callable[..., Values]) -> Callable[..., xr.DataArray]:
+    def decorate(formula: Formula) -> Formula:
         declared = signature(formula)
 
         @wraps(formula)
-        def checked(*args: Values, **kwargs: Values) -> Values:
+        def checked(*args: Values, **kwargs: Values) -> Any:
             for name, values in declared.bind(*args, **kwargs).arguments.items():
                 holds, wanted = ARGUMENTS[name][1]
                 refuse(name, values, ~(holds(values) | np.isnan(values)), f"give {wanted}.")
             return formula(*args, **kwargs)
 
         return with_units(returns, **{name: ARGUMENTS[name][0] for name in declared.parameters})(checked)
-
-    return decorate
-
-
-def exact_dataset(**returns: str) -> Callable[[Callable[..., dict[str, Values]]], Callable[..., xr.Dataset]]:
-    """`exact` for a formula that returns several variables by name, in the units that `returns` gives."""
-
-    def decorate(formula: Callable[..., dict[str, Values]]) -> Callable[..., xr.Dataset]:
-        @wraps(formula)
-        def function(*args: Any, **kwargs: Any) -> xr.Dataset:
-            found: dict[str, Values] = {}
-
-            def variable(name: str) -> xr.DataArray:
-                @wraps(formula)
-                def pick(*si_args: Values, **si_kwargs: Values) -> Values:
-                    if not found:
-                        found.update(formula(*si_args, **si_kwargs))
-                    return found[name]
-
-                return exact(returns[name])(pick)(*args, **kwargs)
-
-            return xr.Dataset({name: variable(name) for name in returns})
-
-        return function
 
     return decorate
 

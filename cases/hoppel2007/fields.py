@@ -5,19 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cases._exact import exact_dataset, refuse
+from cases._exact import exact, refuse
 from column import Values
 
 NEGLIGIBLE = 40.0  # exp(−40) is lost in the rounding of 1
 MOST_TERMS = 50_000
 
-puff_solution = exact_dataset(
-    concentration="m^-3",
-    flux="m^-2 s^-1",
-    turbulent_flux="m^-2 s^-1",
-    settling_flux="m^-2 s^-1",
-    integrated_flux="m^-2",
-    burden_above="m^-2",
+puff_solution = exact(
+    {
+        "concentration": "m^-3",
+        "flux": "m^-2 s^-1",
+        "turbulent_flux": "m^-2 s^-1",
+        "settling_flux": "m^-2 s^-1",
+        "integrated_flux": "m^-2",
+        "burden_above": "m^-2",
+    }
 )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import exprel
 
-from cases._exact import KARMAN, exact, exact_dataset, refuse, with_settling
+from cases._exact import KARMAN, exact, refuse, with_settling
 from column import Values
 
 
@@ -17,7 +17,9 @@ def deposition_velocity(
     return (settling + surface_velocity) / (1 + surface_velocity * with_settling(resistance, settling))
 
 
-@exact_dataset(concentration="tracer", flux="tracer m/s", turbulent_flux="tracer m/s", deposition_flux="tracer m/s")
+@exact(
+    {"concentration": "tracer", "flux": "tracer m/s", "turbulent_flux": "tracer m/s", "deposition_flux": "tracer m/s"}
+)
 def quasi_steady(
     z: Values,
     *,

@@ -5,7 +5,7 @@ import pytest
 from validation.calculus import derivative, si
 
 from cases import kind1992, nissanka2018, taylor2021
-from column import InputError
+from column import InputError, with_units
 
 HEIGHTS = np.array([0.05, 0.7, 4, 30, 56, 58, 200, 510])
 every_speed = pytest.mark.parametrize("settling", [0, 1e-12, 0.003, 0.08])
@@ -113,3 +113,15 @@ LAYER = REFERENCE | {"settling": "1 cm/s"}
 def test_bad_input(function, z, given, message):
     with pytest.raises(InputError, match=message):
         function(z, **given)
+
+
+@pytest.mark.parametrize("returns", [{"load": "tracer m"}, {"load": "tracer m", "depth": "m"}])
+def test_a_formula_may_return_several_variables(returns):
+    @with_units(returns, z="m", concentration="tracer")
+    def layer(z, concentration):
+        return {"load": concentration * z, "depth": 1.0}
+
+    found = layer(["1 m", "2 km"], "3 g/m^3")
+    assert [array.units for array in found.values()] == ["kg m-2", "m"][: len(returns)]
+    assert found["load"].sel(z=2000).item() == pytest.approx(6)
+    assert all(array.dims == ("z",) for array in found.values())
