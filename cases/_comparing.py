@@ -36,7 +36,7 @@ class Pair(NamedTuple):
 
     def error(self, name: str) -> float:
         """The largest difference in any profile of a variable, as a share of that profile's peak."""
-        model, exact = xr.align(self.model[name], self.exact[name], join="exact")
+        model, exact = self.model.variables[name], self.exact.variables[name]
         height = _height(model)
         difference, peak = (abs(array).max(height, skipna=False) for array in (model - exact, exact))
         return float((difference / peak.where(peak > 0, 1)).max(skipna=False))
@@ -175,5 +175,5 @@ def _value(label: xr.DataArray) -> str:
     return f"{label.name} = {text}" if unit == "1" else f"{text} {unit}"
 
 
-def _height(array: xr.DataArray) -> str:
+def _height(array: xr.DataArray | xr.Variable) -> str:
     return "z_face" if "z_face" in array.dims else "z"

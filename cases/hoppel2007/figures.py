@@ -25,6 +25,8 @@ def as_printed(case: PuffCase) -> Figure:
     draw(row[0], pair.model.concentration, pair.exact.concentration)
     integrated_flux(row[1], case)
     _mean_flux(row[2], case)
+    for axes in row[1:]:
+        axes.set_ylim(top=1.25 * axes.get_ylim()[1])  # room for the legend
     for axes, title, number in zip(row, ("One puff", "One puff", "A series"), case._printed, strict=True):
         axes.set_title(title + (f", after Fig. {number}" if number else ""), fontsize="medium")
     return figure
@@ -51,4 +53,4 @@ def _mean_flux(axes: Axes, case: PuffCase) -> None:
 def _both(axes: Axes, x: Values, exact: Values, model: Values, step: int, label: str) -> None:
     (line,) = axes.plot(x, exact, linewidth=1.2, label=label)
     axes.plot(x[::step], model, "o", color=line.get_color(), fillstyle="none", markersize=4)
-    axes.legend(fontsize="small")
+    axes.legend(fontsize="small", ncols=2, loc="upper center", handlelength=1, columnspacing=1)

@@ -24,7 +24,7 @@ def series(case: Callable[..., xr.Dataset], z: Values, *, every: Values, count: 
         raise InputError(f"count = {count!r}: give a whole number of puffs, one or more.")
     ages = xr.DataArray(interval * np.arange(1, count + 1), attrs={"units": "s"})
     one = case(z, along("time", ages), **parameters)
-    summed = one.cumsum("time", skipna=False, keep_attrs=True).assign_coords(time=one.time)
+    summed = one.copy(data={name: array.values.cumsum(array.get_axis_num("time")) for name, array in one.items()})
     return summed.assign(mean_flux=(one.integrated_flux / interval).assign_attrs(one.flux.attrs))
 
 

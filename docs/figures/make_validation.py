@@ -1,0 +1,80 @@
+"""Remake the table and the figures of docs/validation.md, and the figure of the README."""
+
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from cases import hoppel2007, taylor2021
+from column import Convergence, along, validate
+from column.validation.table import markdown
+
+HERE = Path(__file__).parent
+CIRCLES = {"marker": "o", "linestyle": "", "fillstyle": "none", "markersize": 5}
+
+
+def save(figure, name):
+    """Write a small PNG, with few colours."""
+    figure.savefig(buffer := io.BytesIO(), format="png", dpi=110)
+    Image.open(buffer).convert("RGB").quantize(256).save(HERE / name, optimize=True)
+
+
+def fog(axes):
+    z = along("z", [f"{height} m" for height in np.geomspace(0.01, 50, 100)])
+    air = {"u_star": "0.3 m/s", "z0c": "1 cm"}
+    for speed in ("0 cm/s", "1.2 cm/s", "3.6 cm/s"):
+        exact = taylor2021.concentration(z, deposition_flux="1 m^-2 s^-1", settling=speed, **air)
+        model = taylor2021.Taylor2021(settling=speed, concentration="1 m^-3", cells=8, **air).run()
+        (line,) = axes.semilogy(exact / exact[-1], z, label=f"w = {speed}")
+        axes.plot(model.concentration, model.z, color=line.get_color(), **CIRCLES)
+    axes.set(title="Fog over the sea (Taylor), 8 cells", xlabel="C / C(50 m)", ylabel="height (m)")
+    axes.legend()
+
+
+def puff(axes):
+    z = along("z", [f"{height} m" for height in np.geomspace(0.1, 100, 200)])
+    for time in ("20 s", "50 s", "100 s", "1000 s"):
+        model = hoppel2007.Case7(times=time, cells=40).run().squeeze("time").sel(z=slice(0.1, None))
+        (line,) = axes.semilogy(hoppel2007.case_7(z, time).concentration, z, label=f"after {time}")
+        axes.plot(model.concentration[::2], model.z[::2], color=line.get_color(), **CIRCLES)
+    axes.set(title="A puff of spray (Hoppel), 40 cells", xlabel="concentration (m⁻³)", ylabel="height (m)")
+    axes.legend()
+
+
+def convergence(axes):
+    cells = [100, 200, 400, 800]
+    for name in ("1b", "4", "5", "7"):
+        errors = []
+        for count in cells:
+            model = getattr(hoppel2007, f"Case{name}")(cells=count).run().concentration
+            exact = getattr(hoppel2007, f"case_{name}")(model.z, model.time).concentration
+            errors.append(float((abs(model - exact).max("z") / exact.max("z")).max()))
+        Convergence(cells, errors).plot(axes, f"case {name}")
+    axes.set(title="The error in Hoppel's puffs", ylabel="largest error / peak")
+
+
+def readme():
+    figure = Figure(figsize=(11, 3.8), layout="constrained")
+    figure.supxlabel("Lines: exact solutions. Circles: aerocolumn.", fontsize="medium")
+    for draw, axes in zip((fog, puff, convergence), figure.subplots(1, 3), strict=True):
+        draw(axes)
+    return figure
+
+
+def main():
+    save(readme(), "readme.png")
+    save(taylor2021.Taylor2021().figures()["Fig. 2, deposition velocities"], "taylor2021-velocities.png")
+    save(*hoppel2007.Case7().figures().values(), "hoppel2007-case7.png")
+    found = validate()
+    save(found.checks["hoppel2007-case5"][1].figure(), "hoppel2007-case5.png")
+    page = HERE.parent / "validation.md"
+    text = re.sub(r"(?m)^\| case \| check \|.*\n(\|.*\n)*", lambda _: markdown(found.checks), page.read_text("utf-8"))
+    page.write_text(text, encoding="utf-8")
+    print(found)
+
+
+if __name__ == "__main__":
+    main()
