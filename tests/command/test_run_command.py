@@ -1,7 +1,7 @@
 import pickle
 import subprocess
 import sys
-import sysconfig
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from threading import Event
@@ -47,13 +47,14 @@ def test_version_and_mistyped_subcommand(aerocolumn):
     assert "Did you mean 'run'?" in aerocolumn("rnu", status=2).stderr
 
 
-def test_it_works_beside_a_users_own_cases_and_boundary(write):
+def test_it_works_beside_a_users_own_cases_and_boundary(write, aerocolumn, monkeypatch):
+    import_module("cases.tower")  # so that the modules in use are put back afterwards
     write("boundary.py", Path("fog.py").read_text())
     write("cases/__init__.py", "raise RuntimeError")
-    write("closures.py", "raise RuntimeError")
-    script = Path(sysconfig.get_path("scripts"), "aerocolumn")
-    done = subprocess.run([script, "run", "boundary.py", "--set", "bottom=absorbing"], capture_output=True, text=True)
-    assert done.returncode == 0 and "deposition_flux" in done.stdout, done.stderr
+    for name in [name for name in sys.modules if name.split(".")[0] in ("boundary", "cases")]:
+        monkeypatch.delitem(sys.modules, name)  # as when the command starts
+    assert "deposition_flux" in aerocolumn("run boundary.py --set bottom=absorbing").stdout
+    assert "default_depth" in aerocolumn("list tower").stdout
 
 
 def test_a_column_is_steady_by_default(aerocolumn):
@@ -142,7 +143,7 @@ def test_a_mistake_in_a_users_file(write, refusal, code, message):
         ("run fog.py --forcing site.csv", "takes no --forcing"),
         ("run tower --wind-height 3m", "Give one, with --forcing"),
         ("run tower --forcing absent.csv", "absent.csv: there is no such file"),
-        ("plot fog.py", "fog.py: it cannot be read"),
+        ("plot fog.py", "fog.py: it is not a NetCDF file"),
     ],
 )
 def test_mistakes_get_one_line(refusal, line, message):

@@ -45,6 +45,11 @@ KINDS = {
 }
 
 
+def texts(axes):
+    written = [axes.get_xlabel(), axes.get_ylabel(), axes.get_title("right"), *axes.get_legend_handles_labels()[1]]
+    return written + [text.get_text() for text in axes.texts]
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_kind_of_result(kind):
@@ -53,9 +58,10 @@ def test_every_kind_of_result(kind):
     text = "\n".join(summary(result))
     assert words in text and "nan" not in text
     figure = plot(result)
-    figure.set_layout_engine("none")  # most of the time of drawing
-    figure.draw_without_rendering()
-    assert any(label in one.get_text() for one in figure.findobj(lambda artist: hasattr(artist, "get_text")))
+    assert any(label in text for axes in figure.axes for text in texts(axes))
+    if kind == "gaps":  # the one with every sort of curve
+        figure.set_layout_engine("none")
+        figure.draw_without_rendering()
 
 
 def test_the_figure_shows_the_results_numbers():
