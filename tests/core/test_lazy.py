@@ -109,7 +109,7 @@ def test_tasks_start_no_threads_of_their_own(monkeypatch):
                 raise RuntimeError("in another thread")
             return super().diffusivity(z)
 
-    u_star = field(0.1, 1, "m/s", site=5000)
+    u_star = field(0.1, 1, "m/s", site=20_000)
     fog(Watched(u_star.chunk())).steady().compute(scheduler="synchronous")
     with pytest.raises(RuntimeError, match="another thread"):
         fog(Watched(u_star)).steady()
@@ -132,8 +132,9 @@ def test_an_interrupted_run_leaves_the_last_result_to_go_on_from(write, name, tm
     xr.testing.assert_allclose(continued.deposited, column.run(["5 h"]).deposited, rtol=1e-13)
 
 
-def test_a_cluster_that_loses_a_worker(tmp_path):
+def test_a_cluster_that_loses_a_worker(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("distributed.utils._get_ip", lambda *args, **kwargs: "127.0.0.1")  # stay on loopback
 
     class Fatal(Closure):
         """A closure of the user's own, which ends the first worker that meets the strongest wind."""
