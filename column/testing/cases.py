@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from column.errors import InputError
 from column.grid import Grid
 from column.plugins.case import Case
 from column.testing import runs
@@ -54,7 +55,10 @@ class Trial:
         for split in _SPLITS:
             finer = np.interp(np.arange(split * cells + 1) / split, np.arange(cells + 1), faces)
             grid = Grid(xr.DataArray(finer, attrs={"units": "m"}))
-            result = self.solved if split == 1 else self.case.solve(column.replace(grid=grid))
+            try:
+                result = self.solved if split == 1 else self.case.solve(column.replace(grid=grid))
+            except InputError as error:
+                raise NotChecked(f"on a finer grid: {error}") from error
             whole_cells = "z_bounds" in result.variables
             if whole_cells and result.sizes["z"] != grid.cells:
                 raise NotChecked("solve does not keep the grid that it is given")

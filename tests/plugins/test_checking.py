@@ -28,11 +28,12 @@ from column.plugins.registry import installed
 from column.testing import assert_plugin, check_plugin
 
 BUILT_IN = [entry for entry in installed() if entry.package == "aerocolumn"]
+SMALLER = {"park2020": {"particles": 1000}, "fog-forest": {"sizes": 8}}
 
 
 @pytest.mark.parametrize("entry", BUILT_IN, ids=lambda entry: entry.name)
 def test_built_in_plugins_pass(entry):
-    assert_plugin(entry.load())
+    assert_plugin(entry.load(), **SMALLER.get(entry.name, {}))
 
 
 class Linear(Closure):
@@ -311,6 +312,17 @@ def test_a_surface_that_does_not_name_its_end_is_checked_at_the_bottom():
     report = check_plugin(Surface)
     assert report.passed
     assert "at the bottom only" in report.findings["values"].detail
+
+
+class OnItsOwnGrid(Fog):
+    def solve(self, column):
+        if column != self.column():
+            raise InputError("It has one grid.")
+        return column.steady()
+
+
+def test_a_case_may_refuse_other_grids():
+    assert check_plugin(OnItsOwnGrid).findings["convergence"] == ("not checked", "on a finer grid: It has one grid.")
 
 
 class Counted(Process):

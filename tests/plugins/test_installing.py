@@ -20,13 +20,10 @@ LEFTOVERS = shutil.ignore_patterns("__pycache__", ".*_cache", "dist", "*.nc", "*
 
 MODEL = """
 import boundary, cases, closures, column
-from column.plugins.registry import installed
 
 print(*(f"from {package.__file__}" for package in (boundary, cases, closures, column)), sep="\\n")
-for entry in installed():
-    entry.load()
 fog = column.Column(
-    column.Grid.uniform("50 m", 5), closures.Log("0.3 m/s"), "2 cm/s",
+    column.Grid.uniform("50 m", 5), column.find_plugin("log")("0.3 m/s"), "2 cm/s",
     bottom=boundary.Absorbing(z0c="1 cm"), top=boundary.FixedConcentration("1 kg/m^3"),
 )
 """
