@@ -6,6 +6,7 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -84,7 +85,7 @@ class Request:
         """Empty arrays on (column, time[, height])."""
         shapes = {name: (columns, times, *self.sizes(column, name).values()) for name in self.names}
         require_memory(
-            8.0 * sum(np.prod(shape, dtype=float) for shape in shapes.values()),
+            8.0 * sum(prod(map(int, shape)) for shape in shapes.values()),
             f"A result of {columns:,} columns × {times:,} times × {column.grid.cells:,} cells",
             "Ask for fewer times, variables=[...] or heights=[...], or give Dask-backed inputs for a lazy result.",
         )
@@ -134,7 +135,16 @@ def dataset(
     used = {dim for variable in variables.values() for dim in variable.dims}
     coords |= height_coordinates(column.grid, request.heights, used)
     variables = {name: variable for name, variable in variables.items() if name not in coords}
-    return xr.Dataset(variables, coords, provenance(column) | attrs)
+    return _assembled(variables, xr.Coordinates(coords), provenance(column) | attrs)
+
+
+def _assembled(variables: dict[str, xr.Variable], coords: xr.Coordinates, attrs: dict[str, Any]) -> xr.Dataset:
+    """`xr.Dataset(...)` without its aligning and merging, which would take a third of a small solve's time."""
+    try:
+        everything, indexes = {**variables, **coords.variables}, dict(coords.xindexes)
+        return xr.Dataset._construct_direct(everything, set(coords), attrs=attrs, indexes=indexes)  # type: ignore[arg-type]
+    except (AttributeError, TypeError):  # xarray does not promise to keep that constructor
+        return xr.Dataset(variables, coords, attrs)
 
 
 @cache

@@ -230,3 +230,15 @@ def test_air_density_converges_to_the_exact_settling_profile():
     column = box(closure=Constant("5 m^2/s"), settling="1 cm/s", bottom=FixedConcentration("1 kg/m^3"))
     result = column.replace(grid=Grid.uniform("1 km", 10), air_density=density).steady()
     np.testing.assert_allclose(result.concentration, np.exp(-result.z / 250), rtol=1e-9)
+
+
+def test_a_result_is_what_xarray_itself_would_make(monkeypatch):
+    time = xr.date_range("2024-06-01", periods=2, freq="h")
+    u_star = xr.DataArray([[0.2, 0.3], [0.4, 0.1]], {"site": ["a", "b"], "time": time}, attrs={"units": "m/s"})
+    column = Column(Grid.uniform("10 m", 4), Log(u_star), "1 cm/s", bottom=Fallout(), top=InversionCap())
+    result = column.run(initial="1 m-3")
+    monkeypatch.setattr("column.model.result._assembled", xr.Dataset)
+    plain = column.run(initial="1 m-3")
+    xr.testing.assert_identical(result, plain)
+    assert list(result.xindexes) == list(plain.xindexes) == ["site", "time", "z", "z_face"]
+    assert dict(result.sizes) == dict(plain.sizes)
