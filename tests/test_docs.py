@@ -5,6 +5,7 @@ before a block changes that: `<!-- file: name -->` saves the block, and `<!-- no
 """
 
 import re
+import runpy
 import shlex
 import sys
 from pathlib import Path
@@ -55,3 +56,13 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_api_reference_is_current():
+    page = runpy.run_path(ROOT / "docs/make_api.py")["page"]()
+    assert (ROOT / "docs/api.md").read_text(encoding="utf-8") == page, "Run: python docs/make_api.py"
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
