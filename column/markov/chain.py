@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from os import PathLike
 from typing import Any, ClassVar, Self
 
+import numpy as np
 import xarray as xr
 
 from column.errors import ColumnWarning, InputError
@@ -47,10 +48,15 @@ class MarkovChain(Plugin):
         return value.to_xarray() if isinstance(value, Measure) else value
 
     def validate(self) -> None:
-        matrix = matrices.as_matrix(self.matrix, self.grid)
-        injection = as_injection(self.injection, self.grid, seconds_of("step", self.step))
+        step = seconds_of("step", self.step)
+        matrix = matrices.as_matrix(self.matrix, self.grid, step)
+        injection = as_injection(self.injection, self.grid, step)
         batch_of(matrix=matrix, injection=None if injection is None else injection.emitted)
         counts = training.as_counts(self.counts, matrix, self.grid)
+        for array in (counts, *(() if injection is None else injection.data_vars.values())):
+            if array is not None:
+                array.data = np.array(array.data)
+                array.data.flags.writeable = False
         for values in (self.__dict__, given(self)):  # their checked forms depend on the grid and the step
             values.update(matrix=matrix, injection=injection, counts=counts)
 
@@ -180,7 +186,8 @@ class MarkovChain(Plugin):
         """The heights of random walkers, which share `initial` and all that is injected up to the last of `times`.
 
         A walker lies anywhere in its bin, and at 0 m once it has deposited. It is NaN before its release, and after
-        it was exported or removed. The coordinate `amount` is what each carries.
+        it was exported or removed; `profiles` refuses a set with such walkers. The coordinate `amount` is what each
+        carries.
         """
         return walking.walk(evolving.Problem(self, initial), times, particles, seed)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,7 +24,9 @@ if TYPE_CHECKING:
 def joined(chains: Sequence[MarkovChain], labels: dict[str, Any]) -> dict[str, Any]:
     """The parameters of one batch of `chains`."""
     name, values = _only(labels, 'diameter=["2 um", "10 um"]')
-    coordinate, first = along(name, values), chains[0]
+    if not chains:
+        raise InputError("chains is empty. Give one chain or more.")
+    coordinate, first = _coordinate(name, values), chains[0]
     if len(coordinate) != len(chains):
         raise InputError(f"{name} = {show(values)} has {len(coordinate)} values for {len(chains)} chains. Match them.")
     common_tracer({f"chain {i}": unit for i, one in enumerate(chains) for unit in tracer_of(one.injection).values()})
@@ -77,6 +80,15 @@ def _only(labels: dict[str, Any], example: str) -> tuple[str, Any]:
     if len(labels) != 1:
         raise InputError(f"Name one dimension with its values, as in {example}; {len(labels)} were given.")
     return next(iter(labels.items()))
+
+
+def _coordinate(name: str, values: Any) -> xr.DataArray:
+    """Quantities, or words such as "neutral"."""
+    if isinstance(values, list | tuple) and all(isinstance(one, str) and one[:1].isalpha() for one in values):
+        with suppress(InputError):  # "inf m" is a quantity
+            return along(name, values)
+        return xr.DataArray(list(values), {name: list(values)}, name)
+    return along(name, values)
 
 
 def _along(array: xr.DataArray, name: str) -> list[Any]:

@@ -20,6 +20,8 @@ from column.units.measures import show
 OWN = ("from", "to", "z", "period", "particle", "time")
 #: The ways out of the air, in the order of a matrix's last columns.
 EXITS = ("removed", "exported", "deposited")
+#: The attribute of walkers that counts those whose exit their heights cannot show.
+LOST = "removed_or_exported"
 
 
 class Binned(Plugin):

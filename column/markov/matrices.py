@@ -8,14 +8,14 @@ import xarray as xr
 from column.errors import InputError
 from column.grid import Grid
 from column.markov.labels import EXITS, OWN, batch_of, constant
-from column.units import Values, measure
+from column.units import Values, measure, to_si
 from column.units.measures import place, show
 
 ROW_TOLERANCE = 1e-6  # what single precision keeps
 _ROUNDING = 1e-14
 
 
-def as_matrix(value: Any, grid: Grid) -> xr.DataArray:
+def as_matrix(value: Any, grid: Grid, step: float) -> xr.DataArray:
     """A checked and labelled matrix on (batch..., from, to), whose rows sum to one to the last digits."""
     found = measure("matrix", value, "1")
     dims = found.dims or ("from", "to")
@@ -32,6 +32,8 @@ def as_matrix(value: Any, grid: Grid) -> xr.DataArray:
             f"and {grid.cells + 1} columns: one for each bin, and a last one for deposition, even if it is all zero."
         )
     batch_of(matrix=matrix)
+    _check_labels(matrix, grid)
+    _check_step(matrix, step)
     values = matrix.values
     _refuse(matrix, ~np.isfinite(values), values, "an entry is", "Give every probability as a number.")
     _refuse(matrix, values < 0, values, "an entry is negative,", "Give probabilities, from 0 to 1.")
@@ -43,9 +45,44 @@ def as_matrix(value: Any, grid: Grid) -> xr.DataArray:
     return with_labels(matrix.copy(data=values), grid, "matrix", "probability of a transition in one step")
 
 
+def _fates(grid: Grid, columns: int) -> list[str]:
+    return ["airborne"] * grid.cells + list(EXITS[grid.cells - columns :])
+
+
+def _check_labels(matrix: xr.DataArray, grid: Grid) -> None:
+    """Rows and columns are read by position, so any labels that they have must agree with that."""
+    coords, fates = matrix.coords, _fates(grid, matrix.sizes["to"])
+    mend = "Order rows and columns from the lowest bin up, with deposition last"
+    if "z_from" in coords and (wrong := ~np.isclose(coords["z_from"], grid.centres, rtol=1e-6, atol=0)).any():
+        i = np.argmax(wrong)
+        raise InputError(
+            f"matrix: row {i} is for the bin at z_from = {np.resize(coords['z_from'], grid.cells)[i]:g} m, but that "
+            f'bin of the grid is at {grid.centres[i]:g} m. {mend}, give its own grid, or .drop_vars("z_from").'
+        )
+    if "fate" in coords and np.ravel(coords["fate"]).tolist() != fates:
+        raise InputError(f"matrix: its columns are out of order, with fate = {show(coords['fate'].values)}. {mend}.")
+    for dim in ("from", "to"):
+        labels = matrix[dim].values[: grid.cells]
+        if labels.dtype.kind in "iuf" and (labels[1:] < labels[:-1]).any():
+            raise InputError(f"matrix: its bins are out of order, with {dim} = {show(labels)}. {mend}.")
+
+
+def _check_step(matrix: xr.DataArray, step: float) -> None:
+    """A coordinate `step` that is a duration says which step the matrix was made for."""
+    try:
+        made_for = np.ravel(to_si("step", matrix.coords["step"], "s"))
+    except (KeyError, InputError):
+        return
+    if (other := ~np.isclose(made_for, step, rtol=1e-6, atol=0)).any():
+        raise InputError(
+            f"step = {step:g} s, but the coordinate step of matrix is {made_for[other][0]:g} s. Give the step that "
+            "the matrix was made for, and select one with .sel(step=...) if it has several."
+        )
+
+
 def with_labels(table: xr.DataArray, grid: Grid, name: str, long_name: str) -> xr.DataArray:
     """Any table on (from, to), with the heights of its rows and the meaning of its columns."""
-    fates = ["airborne"] * grid.cells + list(EXITS[grid.cells - table.sizes["to"] :])
+    fates = _fates(grid, table.sizes["to"])
     stale = [key for key, coord in table.coords.items() if set(coord.dims).intersection(OWN)]
     table = (
         table.drop_vars(stale)

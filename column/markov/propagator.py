@@ -59,8 +59,7 @@ def matrix(column: Column, grid: Grid, step: float, injected: xr.Dataset) -> xr.
     supplied = abs(injected[list(TERMS)].to_dataarray()).sum("variable")
     amount = (1e6 * supplied).where(supplied > 0, 1.0)
     even = remap(faces, np.diag(1 / np.diff(faces)), cells.faces)
-    units = injected.concentration.units
-    initial = (xr.DataArray(even, dims=("from", "z")) * amount).assign_attrs(units="kg m-3" if units == "1" else units)
+    initial = (xr.DataArray(even, dims=("from", "z")) * amount).assign_attrs(units=injected.concentration.units)
     ran = column.run([f"{step!r} s"], initial=initial, rtol=RTOL, variables=_VARIABLES).compute()
     moved = (ran.isel(time=0, drop=True)[list(_VARIABLES)] - injected[list(_VARIABLES)]).transpose(..., "from", "z")
     exits = EXITS if any(ran[name].any() for name in EXITS[:-1]) else EXITS[-1:]

@@ -9,7 +9,7 @@ import xarray as xr
 
 from column.errors import InputError
 from column.grid import Grid
-from column.markov.labels import OWN, batch_of
+from column.markov.labels import LOST, OWN, batch_of
 from column.model.clock import Clock
 from column.numerics.compiling import dense, kernel
 from column.plugins.frame import Index
@@ -39,9 +39,16 @@ class Trajectories:
             )
         if "time" not in heights.coords or not heights.size:
             raise InputError("heights is empty, or has no time coordinate. Give it dates, or numbers with units.")
+        if lost := heights.attrs.get(LOST):
+            raise InputError(
+                f"heights holds {lost} walkers that were removed or exported, which their heights do not show, so "
+                "a count would miss them. Use the chain's run(), or a chain that loses tracer by deposition only."
+            )
         to_si("heights", heights.isel(particle=slice(1), time=slice(1)), "m")
         self.heights, self.frame = heights, batch_of(heights=heights)
         time = heights.time.variable
+        if " since " in str(time.attrs.get("units")):  # as from a file that was opened without decoding its times
+            time = _decoded(time)
         self.clock = Clock.starting_with("The time of heights", time)
         self.seconds = self.clock.seconds("The time of heights", time)
         if not np.all(np.diff(self.seconds) > 0):
@@ -99,6 +106,15 @@ class Trajectories:
             cut = {"particle": slice(i, i + shape["particle"]), "time": slice(j, min(j + shape["time"], samples))}
             block = bare.isel(where | cut).compute().transpose("particle", "time")
             yield (i, j), dense(to_si("heights", block, "m"))
+
+
+def _decoded(time: xr.Variable) -> xr.Variable:
+    try:
+        return xr.decode_cf(xr.Dataset(coords={"time": time})).time.variable
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"The time of heights has the unit {time.attrs['units']!r}, which names no date. Give it a unit like 's'."
+        ) from None
 
 
 def _unplaced(height: float, where: str, grid: Grid) -> InputError:

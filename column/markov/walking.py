@@ -7,7 +7,7 @@ import xarray as xr
 
 from column.errors import InputError
 from column.markov.evolving import Problem
-from column.markov.labels import generator, trajectories, whole_number
+from column.markov.labels import LOST, generator, trajectories, whole_number
 from column.memory import require_memory
 from column.units import Values, parse_unit
 
@@ -23,21 +23,26 @@ def walk(problem: Problem, times: Any, particles: Any, seed: Any) -> xr.DataArra
     if (problem.injection[:, :-1].min(axis=1) < -1e-6 * sources.sum(axis=1)).any():
         raise InputError("The injection takes tracer in through a boundary, which walkers cannot show. Use run().")
     heights = np.empty((frame.columns, particles, len(steps)))
-    for member, out in enumerate(heights):
+    lost = sum(
         _walk(problem.matrix[member], problem.amounts[member], sources[member], problem.grid.faces, steps, random, out)
+        for member, out in enumerate(heights)
+    )
     attrs = {
         "units": str(problem.tracer * parse_unit("m").unit),
         "long_name": "amount per area that a particle carries",
     }
     amount = xr.Variable(frame.dims, (totals / particles).reshape(frame.shape), attrs)
     source = f"random walkers of a Markov chain, seed {seed}"
-    return trajectories(heights, frame, time, source).assign_coords(amount=amount)
+    return trajectories(heights, frame, time, source).assign_coords(amount=amount).assign_attrs({LOST: lost})
 
 
 def _walk(
     matrix: Values, initial: Values, source: Values, faces: Values, steps: Values, random: Any, heights: Values
-) -> None:
-    """Fill `heights`. A state is a bin or one of EXITS; the start and the injection are two more rows to draw from."""
+) -> int:
+    """Fill `heights`, and return how many walkers were removed or exported.
+
+    A state is a bin or one of EXITS; the start and the injection are two more rows to draw from.
+    """
     bins, states = matrix.shape
     rows = np.vstack([matrix, np.eye(states)[bins:], np.pad(initial.clip(min=0), (0, states - bins)), source])
     early = rows[-2].sum()
@@ -54,3 +59,4 @@ def _walk(
             drawn = np.minimum(state[moving] + random.random(len(moving)), np.nextafter(state[moving] + 1.0, 0))
             state[moving] = np.searchsorted(ladder, drawn, side="right") - state[moving] * states
         heights[:, done] = lower[state] + width[state] * (1 - random.random(len(state)))
+    return int(np.isin(state, (bins, bins + 1)).sum())

@@ -34,6 +34,7 @@ COLUMNS = {
     "sinks": SPRAY.replace(processes=[*SPRAY.processes, Sink("1e-3 / s"), Entrainment("1 cm/s", "1 mg/m^3")]),
     "puffs": SPRAY.replace(processes=[Puff("1 mg/m^2", "2 m", at="10 s", every="50 s")]),
     "surface flux": SPRAY.replace(closure=Constant("1 m^2/s"), bottom=FixedFlux("1 mg/m^2/s"), processes=[]),
+    "mixing ratio": SPRAY.replace(processes=[Source("1 ppb m/s", "1 m")]),
     "no source": SPRAY.replace(processes=[]),
 }
 BUDGET = ["burden", "emitted", "deposited", "exported", "removed"]
@@ -65,6 +66,7 @@ def test_steady_state_and_residence_time_by_hand():
 @pytest.mark.parametrize("name", COLUMNS)
 def test_a_chain_from_a_column_reproduces_it(name):
     model, times, initial = COLUMNS[name], ["0 s", "100 s", "300 s", "10 h"], {"0 m": "5 mg/m^3", "100 m": "0 mg/m^3"}
+    initial = "5 ppb" if name == "mixing ratio" else initial
     found = MarkovChain.from_column(model, step="100 s").run(times, initial=initial)
     solved = model.run(times, initial=initial, rtol=1e-10)
     assert (abs(found.concentration - solved.concentration).max("z") < 1e-8 * solved.concentration.max("z")).all()
@@ -193,6 +195,23 @@ def test_chains_are_immutable_and_pickle():
     assert pickle.loads(pickle.dumps(CHAIN)) == CHAIN != CHAIN.scale_diagonal(2)
     with pytest.raises(ValueError, match=r"read-only|view"):
         CHAIN.matrix[0, 0] = 1
+    with pytest.raises(ValueError, match="read-only"):
+        CHAIN.injection.concentration.values[0] = 1
+
+
+def test_a_batch_may_be_labelled_with_words():
+    batch = MarkovChain.concat([CHAIN, CHAIN.scale_diagonal(2)], stability=["neutral", "unstable"])
+    assert_allclose(batch.steady().concentration.sel(stability="neutral"), [10, 10])
+    assert MarkovChain.concat([CHAIN, CHAIN], length=["inf m", "inf m"]).matrix.length.units == "m"
+
+
+def test_walkers_that_leave_unseen_are_not_counted_into_a_short_budget():
+    """Those that a sink takes before the first sample after their release are NaN throughout."""
+    chain = MarkovChain.from_column(SPRAY.replace(processes=[*SPRAY.processes, Sink("1e-3 / s")]), step="100 s")
+    heights = chain.walk(["0 s", "1000 s"], particles=500, seed=0)
+    assert heights.removed_or_exported == heights[:, -1].isnull().sum() > 0
+    with pytest.raises(InputError, match="removed or exported"):
+        profiles(heights, grid=chain.grid)
 
 
 def forced():
@@ -207,6 +226,12 @@ def forced():
         (lambda: CHAIN.replace(matrix=[[np.nan, 0.3, 0.2], ROWS[1]]), "NaN at from = 0"),
         (lambda: CHAIN.replace(matrix=np.eye(2)), "a last one for deposition"),
         (lambda: CHAIN.replace(matrix=xr.DataArray(ROWS)), 'over "from", "to"'),
+        (lambda: CHAIN.replace(matrix=CHAIN.matrix[::-1]), "row 0 is for the bin at z_from = 25 m"),
+        (lambda: CHAIN.replace(matrix=CHAIN.matrix[:, ::-1]), "columns are out of order"),
+        (lambda: CHAIN.replace(matrix=xr.DataArray(ROWS, {"from": [25, 5]}, ("from", "to"))), "bins are out of order"),
+        (lambda: CHAIN.replace(grid=Grid.uniform("900 m", 2)), "that bin of the grid is at 225 m"),
+        (lambda: CHAIN.replace(matrix=CHAIN.matrix.assign_coords(step=np.timedelta64(5, "m"))), "matrix is 300 s"),
+        (lambda: MarkovChain.concat([], size=[]), "chains is empty"),
         (lambda: CHAIN.replace(step="0 s"), "step"),
         (lambda: CHAIN.replace(step="50 s"), "not the result of a run over one step, 50 s"),
         (lambda: CHAIN.replace(injection="-1 / m^3"), "injection = .*negative"),

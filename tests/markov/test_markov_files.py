@@ -64,7 +64,18 @@ def test_a_member_of_a_batch_is_selected_through_its_dataset():
     assert_allclose(one.steady().concentration, chain.steady().concentration[1])
 
 
+@pytest.mark.parametrize("name", ["step", "matrix", "counts"])
+def test_labels_do_not_collide_with_the_files_variables(name):
+    """A matrix that is selected from a result of park2020 has the coordinate `step`."""
+    chain = GIVEN.replace(matrix=GIVEN.matrix.assign_coords({name: 3}))
+    assert MarkovChain.from_dataset(chain.to_dataset()) == GIVEN
+    with pytest.raises(InputError, match=f"dimension '{name}'"):
+        GIVEN.replace(matrix=GIVEN.matrix.expand_dims({name: 2})).to_dataset()
+
+
 def test_other_files_are_refused():
+    with pytest.raises(InputError, match="injection lacks injection_removed"):
+        MarkovChain.from_dataset(trained().to_dataset().drop_vars("injection_removed"))
     with pytest.raises(InputError, match="no Markov chain"):
         MarkovChain.from_dataset(GIVEN.run(["100 s"]))
     with pytest.raises(InputError, match="Upgrade"):

@@ -70,6 +70,7 @@ def test_profiles_by_hand():
             time=np.datetime64("2024-01-01") + np.arange(6) * np.timedelta64(50, "s")
         ),
         lambda heights: heights.assign_coords(time=("time", 3 + np.arange(6) * 50 / 60, {"units": "min"})),
+        lambda heights: heights.assign_coords(time=heights.time.assign_attrs(units="seconds since 2024-01-01")),
         lambda heights: heights.chunk(particle=2, time=1),
     ],
 )
@@ -136,6 +137,7 @@ def test_a_change_of_the_flow_is_reported():
         (lambda: train(BY_HAND.drop_attrs(deep=False)), "no unit"),
         (lambda: train(BY_HAND.drop_vars("time")), "no time coordinate"),
         (lambda: train(BY_HAND.assign_coords(time=np.arange(6))), "time of heights.*unit"),
+        (lambda: train(BY_HAND.assign_coords(time=BY_HAND.time.assign_attrs(units="s since start"))), "names no date"),
         (lambda: train(BY_HAND[:, ::-1]), "go backward"),
         (lambda: train(BY_HAND.rename(particle="id")), 'over "particle", "time"'),
         (lambda: train(BY_HAND.values), "give a DataArray"),
