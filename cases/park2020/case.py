@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -52,6 +53,8 @@ class Park2020(Case):
     seed: int = setting(default=0)
 
     def validate(self) -> None:
+        if not isinstance(self.bins, Integral) or self.bins < 1:
+            raise InputError(f"bins = {self.bins!r}: give a whole number, 1 or more.")
         for name in ("boundary_layer_height", "height", "every"):
             if getattr(self, name).ndim:
                 raise InputError(f"{name} has several values, but all chains of this case share it. Give one.")

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS = 24
+_UPRIGHT: dict[str, Any] = {"rotation": 90, "ha": "center", "va": "top", "fontsize": "x-small"}
 
 
 def _members(result: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
@@ -71,9 +72,15 @@ def matrices_and_profiles(result: xr.Dataset) -> Figure:
         axes.set_visible(False)
     for axes in panels[:, 0]:
         axes.set_ylabel("height (m)")
-    figure.colorbar(mesh, ax=panels, label="probability of a transition from that height", aspect=15 * rows, pad=0.01)
+    figure.colorbar(mesh, ax=panels, label="transition probability", aspect=15 * rows, pad=0.01)
     entries = {name: line for axes in panels.flat for line, name in zip(*axes.get_legend_handles_labels(), strict=True)}
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=2 * columns + 1, frameon=False)
+    figure.legend(
+        entries.values(),
+        entries.keys(),
+        loc="outside lower center",
+        ncols=2 * columns + (columns > 1) * 2,
+        frameon=False,
+    )
     figure.suptitle("Trained on a particle model, not on the paper's simulation", fontsize="medium")
     return figure
 
@@ -88,7 +95,9 @@ def _matrix(axes: Axes, one: xr.Dataset) -> Any:
         np.append(faces, 1.1 * faces[-1]), faces, one.matrix.clip(min=1e-3), norm=shades, cmap="Blues"
     )
     axes.axvline(faces[-1], color="black", linewidth=0.6)
-    axes.set_xlabel("to height (m) | ground")
+    axes.set_xticks([tick for tick in axes.get_xticks() if 0 <= tick <= faces[-1]])
+    axes.annotate("ground", (1.05 * faces[-1], 0), (0, -3), textcoords="offset points", **_UPRIGHT)
+    axes.set_xlabel("to height (m)")
     return mesh
 
 
@@ -101,7 +110,7 @@ def _profiles(axes: Axes, one: xr.Dataset, baseline: bool) -> None:
     if baseline:
         axes.plot(now.well_mixed_concentration, now.z, "--", color=colour, label=f"well-mixed matrix, {time:g} s")
     axes.ticklabel_format(axis="x", scilimits=(0, 0), useMathText=True)
-    axes.set(xlabel=f"C ({one.concentration.units})", xlim=(0, None))
+    axes.set(xlabel=f"C ({one.concentration.units})".replace("m-3", "m⁻³"), xlim=(0, None))
 
 
 def comparison(levels: Values, found: Mapping[str, Values], expected: Mapping[str, Values]) -> Figure:

@@ -58,3 +58,5 @@ def test_the_closure_can_be_changed_but_not_the_surface():
         case.run(bottom=Absorbing("1 cm"))
     with pytest.raises(InputError, match="no multiple of step"):
         case.replace(step="300 s")
+    with pytest.raises(InputError, match="bins = 0"):
+        case.replace(bins=0)
