@@ -15,7 +15,7 @@ class SlinnSlinn1980(Surface):
     reference: ClassVar[str] = "Slinn & Slinn (1980), Atmos. Environ. 14, 1013"
 
     wind_speed_10m: Values = parameter(
-        "m/s", default=None, above=0, kw_only=True, doc="By default that of neutral air, from u_star and z0."
+        "m/s", default=None, minimum=0, kw_only=True, doc="By default, and if 0, that of neutral air, from u_star."
     )
     wet_settling_speed: Values = parameter(
         "m/s", default=FROM_COLUMN, minimum=0, kw_only=True, doc="At the humidity next to the water."
@@ -35,6 +35,7 @@ class SlinnSlinn1980(Surface):
 
     def _drag(self) -> Values:
         """u*² / U: the velocity at which momentum is deposited."""
-        if self.wind_speed_10m is None:
-            return KARMAN * self.u_star / np.log1p(10 / self.offset())
-        return self.u_star**2 / self.wind_speed_10m
+        neutral, wind = KARMAN * self.u_star / np.log1p(10 / self.offset()), self.wind_speed_10m
+        if wind is None:
+            return neutral
+        return np.where(wind == 0, neutral, self.u_star**2 / np.where(wind == 0, 1, wind))

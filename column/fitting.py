@@ -20,6 +20,7 @@ from column.units.measures import show
 _STEP = 1e-4  # of central differences, whose error is then about 1e-9
 _NO_EFFECT = 1e-6  # a sensitivity that cannot be told from that error
 _CONFIDENCE = 0.95
+_UNLIKELY = 1e-4  # the chance of a chi-square that is reported as too large
 _SUFFIXES = ("", "_error", "_lower", "_upper")
 _OTHERS = ("observed", "fitted", "correlation", "parameter", "other_parameter")
 
@@ -52,9 +53,10 @@ def fit(
     from scipy.optimize import least_squares
 
     problem = _Problem(build, _Data(observed, absolute_error, relative_error), start, variable)
-    solution = least_squares(
-        problem.misfit, np.zeros(len(start)), problem.sensitivity, xtol=1e-8, ftol=1e-8, gtol=None, max_nfev=200
-    )
+    with np.errstate(divide="ignore", invalid="ignore"):  # the search divides by a sensitivity that may vanish
+        solution = least_squares(
+            problem.misfit, np.zeros(len(start)), problem.sensitivity, xtol=1e-8, ftol=1e-8, gtol=None, max_nfev=200
+        )
     result = _result(problem, solution.x, solution.fun, solution.jac, solution.success)
     if result.notes:
         warnings.warn(result.notes.replace("\n", " "), ColumnWarning, stacklevel=2)
@@ -147,6 +149,12 @@ class _Problem:
         self.build, self.data, self.variable = build, data, variable
         self.heights, self.order = np.unique(data.z, return_inverse=True)
         self.unknowns = {name: _unknown(name, value) for name, value in start.items()}
+        lowest, highest = self.column(np.zeros(len(start))).grid.faces[[0, -1]]
+        if self.heights[0] < lowest * (1 - 1e-12) or self.heights[-1] > highest * (1 + 1e-12):
+            raise InputError(
+                f"observed has heights from {self.heights[0]:g} to {self.heights[-1]:g} m, but the grid that build "
+                f"gives spans {lowest:g} to {highest:g} m. Widen the grid, or leave those heights out."
+            )
         if not np.isfinite(data.misfit(self.modelled(np.zeros(len(start))))).all():
             raise InputError(
                 f"With start = {show(start)}, {variable} is not finite at every measurement"
@@ -214,7 +222,7 @@ def _covariance(sensitivity: Values, size: float) -> tuple[Values, Mask, Mask, i
 
 
 def _result(problem: _Problem, x: Values, misfit: Values, sensitivity: Values, converged: bool) -> xr.Dataset:
-    from scipy.special import ndtri, stdtrit
+    from scipy.special import chdtrc, ndtri, stdtrit
 
     data, names = problem.data, np.array(list(problem.unknowns))
     covariance, idle, tangled, rank = _covariance(sensitivity, data.size)
@@ -239,6 +247,13 @@ def _result(problem: _Problem, x: Values, misfit: Values, sensitivity: Values, c
     partners = np.abs(correlation - np.eye(len(x)))
     tangled = tangled | ((partners > 0.9) & (vague | vague[:, None])).any(axis=1)
     notes = [] if converged else ["The search did not converge: try a better start."]
+    if data.stated and freedom and chdtrc(freedom, variance * freedom) < _UNLIKELY:
+        notes.append(
+            f"The fit misses the data by {np.sqrt(variance):.3g} times their stated error, so the intervals are too "
+            "narrow. Check the model and that error."
+        )
+    elif not data.stated and np.linalg.norm(misfit) > data.size / 2:
+        notes.append("The fit misses the data by more than half their size. Check the model, the units and the start.")
     if idle.any():
         notes.append(f"The fitted profile does not depend on {_listed(names[idle])}, so the data say nothing there.")
     if tangled.any():

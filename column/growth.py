@@ -18,6 +18,7 @@ from column.units import Values
 
 SALT_DENSITY = "2200 kg/m^3"
 _DRIEST, _WETTEST = 0.45, 0.99  # below, the drop has crystallised; above, it is about to become fog
+_KAPPA = 1.28
 _OVER_SEA_WATER = 0.98
 _SURFACE_TENSION = 0.072  # J/m2
 _VAPOUR_GAS_CONSTANT = 461.5
@@ -37,7 +38,7 @@ class SeaSalt(Settling):
     diameter_80: Values = parameter("m", default=None, above=0, kw_only=True, doc="At 80 % relative humidity.")
     relative_humidity: Values = parameter("1", minimum=0, maximum=1.1, kw_only=True, doc='0.8 or "80 %".')
     growth: str = choice(("lewis-schwartz", "kappa"), default="lewis-schwartz", kw_only=True)
-    kappa: Values = parameter("1", default=1.28, minimum=0, kw_only=True, doc='For growth="kappa".')
+    kappa: Values = parameter("1", default=None, minimum=0, kw_only=True, doc='For growth="kappa"; by default 1.28.')
     dry_density: Values = parameter("kg/m^3", default=SALT_DENSITY, above=0, kw_only=True)
     air_temperature: Values = Particle.declarations["air_temperature"]
     air_pressure: Values = Particle.declarations["air_pressure"]
@@ -46,6 +47,8 @@ class SeaSalt(Settling):
     def validate(self) -> None:
         if (self.dry_diameter is None) == (self.diameter_80 is None):
             raise ArgumentError("SeaSalt needs either dry_diameter= or diameter_80=. Give exactly one of them.")
+        if self.kappa is not None and self.growth != "kappa":
+            raise InputError(f'kappa has no effect with growth = "{self.growth}". Give growth="kappa" as well.')
         name, wanted = ("dry_diameter", "dry") if self.diameter_80 is None else ("diameter_80", "80 %")
         labels = given(self)[name].coords.get("diameter")
         kind = wanted if labels is None else labels.attrs.get("humidity", wanted)
@@ -104,4 +107,4 @@ class SeaSalt(Settling):
             return 4 / 3.7 * np.cbrt((2 - humidity) / (1 - humidity))
         kelvin = 4 * _SURFACE_TENSION / (_VAPOUR_GAS_CONSTANT * self.air_temperature * WATER_DENSITY)
         activity = humidity * np.exp(-kelvin / diameter)
-        return np.cbrt(1 + self.kappa * activity / (1 - activity))
+        return np.cbrt(1 + (_KAPPA if self.kappa is None else self.kappa) * activity / (1 - activity))

@@ -4,12 +4,13 @@ The equation numbers are those of Hoppel & Caffrey (2007), NRL/MR/7220--07-9086.
 K = κ u* z; with the resistance R = ∫ dz / K in place of the logarithm, they hold for any closure.
 """
 
+import warnings
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from column.errors import InputError
+from column.errors import ColumnWarning, InputError
 from column.numerics.fitting import reach
 from column.plugins.base import Plugin
 from column.plugins.binding import evaluate
@@ -116,6 +117,7 @@ _LAYER = {"deposition_velocity": "m/s", "resistance": "s/m", "settling": "m/s"}
 def _source(
     turbulent_flux: Values, concentration: Values, deposition_velocity: Values, resistance: Values, settling: Values
 ) -> Values:
+    _require_not_negative(concentration)
     loss = _loss(deposition_velocity, resistance, settling)
     return turbulent_flux * np.where(np.isinf(loss), np.nan, loss) + (deposition_velocity - settling) * concentration
 
@@ -124,6 +126,7 @@ def _source(
 def _effective(
     source: Values, concentration: Values, deposition_velocity: Values, resistance: Values, settling: Values
 ) -> Values:
+    _require_not_negative(concentration)
     loss = _loss(deposition_velocity, resistance, settling)
     return (source - (deposition_velocity - settling) * concentration) / loss
 
@@ -132,14 +135,14 @@ def _loss(velocity: Values, resistance: Values, settling: Values) -> Values:
     """1 + v (exp(w R) − 1) / w: the factor by which the eddy flux falls short of the source, in clean air."""
     if np.any(resistance < 0):
         raise InputError("height is below source_height. The formula needs the source underneath: check the two.")
-    _require_downward(velocity)
+    _check_velocity(velocity, settling)
     with np.errstate(over="ignore", invalid="ignore"):
         return np.where(np.isinf(resistance), np.inf, 1 - velocity * reach(-resistance, settling))
 
 
 @with_units("m/s", **_LAYER)
 def _moved(deposition_velocity: Values, resistance: Values, settling: Values) -> Values:
-    _require_downward(deposition_velocity)
+    _check_velocity(deposition_velocity, settling)
     with np.errstate(all="ignore"):
         ratio = 1 + (deposition_velocity - settling) * reach(resistance, settling)  # of the two concentrations
         if np.any(beyond := (ratio <= 0) & (resistance < 0) & np.isfinite(resistance)):
@@ -151,8 +154,21 @@ def _moved(deposition_velocity: Values, resistance: Values, settling: Values) ->
         return np.where(np.isinf(resistance), np.where(resistance > 0, settling, np.nan), deposition_velocity / ratio)
 
 
-def _require_downward(velocity: Values) -> None:
+def _require_not_negative(concentration: Values) -> None:
+    if np.any(concentration < 0):
+        raise InputError(f"concentration = {np.nanmin(concentration):g} in SI is negative. Mark gaps with NaN.")
+
+
+def _check_velocity(velocity: Values, settling: Values) -> None:
     if np.any(velocity < 0):
         raise InputError(
             f"deposition_velocity = {np.nanmin(velocity):g} m/s is negative. It counts downward: give 0 or more."
+        )
+    if np.any(slow := velocity < 0.99 * settling):  # a velocity that was rounded is no mistake
+        warnings.warn(
+            f"deposition_velocity = {first(velocity, slow):g} m/s is below the settling speed, "
+            f"{first(settling, slow):.3g} m/s, as if the surface gave particles back. It must include settling: "
+            "if it does not, add that.",
+            ColumnWarning,
+            stacklevel=2,
         )

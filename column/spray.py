@@ -99,6 +99,11 @@ class SeaSpray(Process):
         return evaluate(self, lambda spray: spray._flux(), f"{self.tracer()} * m/s").rename("emission_flux")
 
     def validate(self) -> None:
+        if self.amount == "mass" and self._humidity() != "dry":
+            raise InputError(
+                'amount = "mass" is that of dry salt, but the bins are at 80 %, so their sums would mix the two. '
+                "Give SizeBins(dry_diameter=...), which is the diameter at 80 % over growth_80."
+            )
         if not any(getattr(value, "lazy", False) for value in given(self).values()):
             lower, upper = (given(self)["bins"].coords[name].values for name in LIMITS)
             per_diameter = self._per_diameter()
@@ -125,20 +130,19 @@ class SeaSpray(Process):
         each: Values = 1.0
         if self.amount == "mass":
             weights = weights * np.exp(3 * nodes)
-            each = np.pi / 6 * self.dry_density * self._dry_share() ** 3
+            each = np.pi / 6 * self.dry_density
 
         def integral(shape: Values) -> Values:
             return (weights * sizes * shape).sum(axis=-1)
 
         return each * self._total(sizes, self.wind_speed_10m, self.sea_surface_temperature, integral)
 
-    def _dry_share(self) -> Values:
-        """The dry diameter over that of the bins."""
-        return 1.0 if given(self)["bins"].coords["diameter"].attrs["humidity"] == "dry" else 1 / self.growth_80
+    def _humidity(self) -> str:
+        return str(given(self)["bins"].coords["diameter"].attrs["humidity"])
 
     def _per_diameter(self) -> Values:
         """The formula's size in µm over the diameter of the bins in m."""
-        return self._dry_share() * self._per_dry_diameter(self.growth_80)
+        return self._per_dry_diameter(self.growth_80) / (1.0 if self._humidity() == "dry" else self.growth_80)
 
     @classmethod
     def _per_dry_diameter(cls, growth_80: Values) -> Values:

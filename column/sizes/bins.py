@@ -117,6 +117,8 @@ class SizeBins:
         array = _amount(name, found.to_xarray().rename({} if found.dims else {"dim_0": "diameter"}))
         if "diameter" in array.coords and not array.indexes["diameter"].is_monotonic_increasing:
             raise InputError(f'{name} = {show(given)}: its sizes do not increase. Use .sortby("diameter").')
+        if isinstance(given, xr.DataArray) and "units" in given.diameter.attrs:
+            self._require_own(name, given.diameter)
         widths = xr.DataArray(np.diff(np.log10(self.edges)), dims="diameter")
         return self._labelled(array if per_bin is not None else array * widths, array.units)
 
@@ -135,6 +137,16 @@ class SizeBins:
         overlap = (start < other.upper) & (end > other.lower)
         shared = other.moment(0, start, end).where(overlap, 0).sum("diameter", skipna=False)
         return self._labelled(shared.rename(_new="diameter"), other.unit)
+
+    def _require_own(self, name: str, diameter: xr.DataArray) -> None:
+        """Values that are labelled with sizes must be labelled with these bins'."""
+        sizes, slack = to_si(f"The diameter of {name}", diameter, "m"), 1.01  # for labels that are rounded edges
+        inside = (sizes * slack >= self.edges[:-1]) & (sizes <= self.edges[1:] * slack)
+        if not inside.all() or diameter.attrs.get("humidity", self.humidity) != self.humidity:
+            raise InputError(
+                f"{name} is labelled with sizes of {sizes[0] * 1e6:.3g} to {sizes[-1] * 1e6:.3g} um, which are not "
+                f"those of {self!r}. Check radius against diameter, and the humidity; or use rebin."
+            )
 
     def _labelled(
         self, array: xr.DataArray, unit: Any, long_name: str = "amount in each size bin", name: str = "amount"
@@ -168,4 +180,7 @@ class SizeBins:
 def _amount(name: str, array: xr.DataArray) -> xr.DataArray:
     if "units" not in array.attrs:
         raise InputError(f'{name} = {show(array)}: it has no unit. Give one, such as "cm^-3" or "ug/m^3".')
+    per_volume = parse_unit(array.units).unit in (parse_unit("1/m^3").unit, parse_unit("kg/m^3").unit)
+    if per_volume and (array < 0).any():
+        raise InputError(f"{name} = {show(array)}: a concentration cannot be negative. Mark what is missing with NaN.")
     return array

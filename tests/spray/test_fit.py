@@ -108,7 +108,7 @@ def test_a_parameter_without_effect_is_named():
         ({"observed": noisy(0).assign_attrs(units="1/m^3")}, "same kind of tracer"),
         ({"observed": noisy(0)[:1]}, "too few"),
         ({"observed": noisy(0).values}, "coordinate z"),
-        ({"observed": profile(taylor(Z), 2 * Z)}, "in the grid"),
+        ({"observed": profile(taylor(Z), 2 * Z)}, "observed has heights from 0.2 to 40 m"),
         ({"build": lambda z0c: build(z0c).steady()}, "unsolved"),
         ({"build": lambda z0c: build(z0c, w=along("size", ["1 cm/s", "2 cm/s"]))}, "varies along 'size'"),
         ({"variable": "burden"}, "no profile"),
@@ -117,3 +117,15 @@ def test_a_parameter_without_effect_is_named():
 def test_mistakes_name_their_mend(changes, words):
     with pytest.raises(InputError, match=words):
         fit(**{"build": build, "observed": noisy(0), "start": {"z0c": "1 mm"}} | changes)
+
+
+@pytest.mark.parametrize(
+    ("observed", "errors", "words"),
+    [
+        (profile(taylor(Z)[::-1]), {"relative_error": "1 %"}, "times their stated error"),
+        (profile(taylor(Z) * 1000), {}, "more than half their size"),
+    ],
+)
+def test_a_model_that_cannot_match_the_data_is_reported(observed, errors, words):
+    with pytest.warns(ColumnWarning, match=words):
+        assert words in fit(build, observed, start={"z0c": "1 mm"}, **errors).notes

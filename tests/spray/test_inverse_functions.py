@@ -8,6 +8,7 @@ from cases.hoppel2007.filling import quasi_steady
 from closures import MOST, CrossingTrajectories, Log
 from column import (
     Column,
+    ColumnWarning,
     Grid,
     InputError,
     Particle,
@@ -99,3 +100,12 @@ def test_impossible_moves_are_refused(velocity, heights, words):
 def test_a_sensor_below_the_source_is_refused():
     with pytest.raises(InputError, match="below source_height"):
         effective_source("1/m^2/s", "1/m^3", height="1 m", source_height="2 m", deposition_velocity=SURFACE, **NEUTRAL)
+
+
+@pytest.mark.parametrize("function", [source_from_eddy_flux, effective_source])
+def test_a_velocity_without_settling_and_a_fill_value_are_noticed(function):
+    layer = {"height": "2 m", "source_height": "0.2 m", "closure": Log("0.4 m/s"), "settling": "1.25 cm/s"}
+    with pytest.warns(ColumnWarning, match="must include settling"):
+        function("800 / m^2 / s", "2e4 / m^3", deposition_velocity="2 mm/s", **layer)
+    with pytest.raises(InputError, match="concentration = -9999"):
+        function("800 / m^2 / s", "-9999 / m^3", deposition_velocity="2 cm/s", **layer)

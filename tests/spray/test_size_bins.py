@@ -146,3 +146,25 @@ def test_lazy_amounts_stay_lazy():
 def test_mistakes_name_their_mend(mistake, words):
     with pytest.raises(InputError, match=words):
         mistake()
+
+
+def test_measured_values_must_belong_to_the_bins():
+    def labelled(microns, values=(5.0, 1.0), unit="cm-3", **attrs):
+        coords = {"diameter": ("diameter", microns, {"units": "um"} | attrs)}
+        return xr.DataArray(list(values), coords, attrs={"units": unit})
+
+    channels = SizeBins(dry_diameter=["1 um", "2 um", "4 um"])
+    for microns in ([1, 2], [1.5, 3], [2, 4]):
+        np.testing.assert_allclose(channels.measured(per_bin=labelled(microns)), [5e6, 1e6])
+    for wrong in (labelled([0.7, 1.4]), labelled([1.5, 3], humidity="80 %")):
+        with pytest.raises(InputError, match="radius against diameter, and the humidity"):
+            channels.measured(per_bin=wrong)
+    with pytest.raises(InputError, match="cannot be negative"):
+        channels.measured(per_bin=labelled([1.5, 3], (-9999, 1)))
+    assert channels.measured(per_bin=labelled([1.5, 3], (-2, 1), "m-2 s-1"))[0] == -2  # a flux may point down
+
+
+def test_pm_beyond_the_bins_warns():
+    fine = SizeBins(dry_diameter=["0.1 um", "2 um"]).measured(per_bin=["1 ug/m^3"])
+    with pytest.warns(ColumnWarning, match="end at a diameter of 2 um, below the 6.74 um"):
+        particulate_matter(fine, DENSITY, aerodynamic_diameter="10 um")

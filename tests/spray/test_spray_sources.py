@@ -94,7 +94,8 @@ def test_temperature_factor():
 def test_totals_do_not_depend_on_the_bins(count):
     spray = Gong2003(SizeBins(radius_80=["0.07 um", "20 um"], count=count), **WIND, height="1 m")
     assert float(spray.flux.sum()) == pytest.approx(2.4722e5, rel=5e-5)
-    assert float(total_mass(spray.replace(amount="mass").flux)) * 1e10 == pytest.approx(8.00, abs=0.005)
+    dry = SizeBins(dry_diameter=["0.07 um", "20 um"], count=count)
+    assert float(total_mass(spray.replace(bins=dry, amount="mass").flux)) * 1e10 == pytest.approx(8.00, abs=0.005)
 
 
 @pytest.mark.parametrize("source", [Gong2003, Grythe2014])
@@ -102,8 +103,9 @@ def test_every_size_convention_counts_the_same_particles(source):
     common = WIND | {"growth_80": 1.65}
     dry = source(SizeBins(dry_radius=["1 um", "2 um"]), height="1 m", **common)
     humid = dry.replace(bins=SizeBins(diameter_80=["3.3 um", "6.6 um"]))
-    for amount in ("number", "mass"):
-        np.testing.assert_allclose(humid.replace(amount=amount).flux, dry.replace(amount=amount).flux, rtol=1e-12)
+    np.testing.assert_allclose(humid.flux, dry.flux, rtol=1e-12)
+    with pytest.raises(InputError, match="dry salt, but the bins are at 80 %"):
+        humid.replace(amount="mass")  # its number would come out too low by the cube of the growth
     for size, ends in {"radius_80": (1.65, 3.3), "dry_diameter": (2, 4)}.items():
         total, _ = quad(lambda x, size=size: float(source.spectrum(**{size: f"{x} um"}, **common)) * 1e-6, *ends)
         assert total == pytest.approx(dry.flux.item(), rel=1e-8)
@@ -170,3 +172,10 @@ def test_a_batch_in_many_blocks_gives_each_bin_its_own_flux():
 def test_mistakes_name_their_mend(mistake, words):
     with pytest.raises(InputError, match=words):
         mistake()
+
+
+def test_kappa_is_used_or_refused():
+    salt = SeaSalt(dry_diameter="100 um", relative_humidity=0.8, growth="kappa", kappa=0.5)
+    assert float(salt.ambient_diameter) == pytest.approx(1e-4 * 3 ** (1 / 3), rel=1e-4)
+    with pytest.raises(InputError, match='Give growth="kappa"'):
+        salt.replace(growth="lewis-schwartz")

@@ -137,3 +137,11 @@ def test_a_source_over_a_surface_is_reported_apart_even_through_a_calm(surface):
 def test_mistakes_name_their_mend(mistake, words):
     with pytest.raises(InputError, match=words):
         mistake()
+
+
+def test_a_calm_anemometer_over_water_is_weather():
+    u_star = along("record", ["0 m/s", "0.02 m/s"])
+    calm, unknown = (
+        SlinnSlinn1980(wind_speed_10m=wind).surface_velocity(stokes(1), u_star) for wind in ("0 m/s", None)
+    )
+    np.testing.assert_allclose(calm, unknown, equal_nan=False)
