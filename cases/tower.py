@@ -1,28 +1,15 @@
 """A steady source of settling particles under the weather of a flux tower."""
 
 from functools import cached_property
-from os import PathLike
 from typing import Any, ClassVar
 
 import numpy as np
 import xarray as xr
 
 from boundary import Fallout, InversionCap
+from cases._driving import notes_on, open_forcing, open_initial, top_of, unbroken
 from closures import Nissanka
-from column import (
-    Case,
-    Column,
-    Grid,
-    InputError,
-    Particle,
-    Source,
-    Values,
-    parameter,
-    prepare_forcing,
-    read_forcing,
-    read_netcdf,
-    setting,
-)
+from column import Case, Column, Grid, InputError, Particle, Source, Values, parameter, setting
 
 __all__ = ["Tower"]
 
@@ -38,7 +25,7 @@ class Tower(Case):
     forcing: Any = setting(default=None, doc="A file or a Dataset with u_star. By default a synthetic day.")
     diameter: Values = parameter("m", default="10 um", above=0)
     density: Values = parameter("kg/m^3", default="2650 kg/m^3", above=0, doc="Of the particles: mineral dust.")
-    flux: Values = parameter("tracer m/s", default="1 ug/m^2/s", doc="Of the source.")
+    flux: Values = parameter("tracer m/s", default="1 ug/m^2/s", minimum=0, doc="Of the source.")
     height: Values = parameter("m", default="0.2 m", above=0, forcing=False, doc="Of the source.")
     default_depth: Values = parameter(
         "m", default="1 km", above=0, doc="The boundary-layer height, if the forcing has none."
@@ -62,7 +49,7 @@ class Tower(Case):
         """Nissanka mixing between a surface that takes what settles and a lid above the deepest boundary layer."""
         weather = self._weather
         depth = weather.get("boundary_layer_height", self.default_depth)
-        needed = max(float(depth.max()), float(self.height.max()), _top_of(self._initial))
+        needed = max(float(depth.max()), float(self.height.max()), top_of(self._initial))
         lid = max(_LOWEST_LID, 1000 * np.ceil(needed / 1000))
         cells = int(self.cells)
         # A source over time keeps the forcing's dates, even under a closure that takes nothing from it.
@@ -87,9 +74,7 @@ class Tower(Case):
             filled = flags.to_dataarray().any("variable").variable.isel(time=records)
             filled.attrs = {"long_name": "whether any forcing of the interval that ends here is interpolated"}
             result["forcing_filled"] = filled
-        source = [f"The forcing is {weather.attrs['source']}."] if "source" in weather.attrs else []
-        notes = [*source, *weather.attrs["notes"].splitlines(), *self._assumptions(column)]
-        return result.assign_attrs(notes="\n".join(notes))
+        return result.assign_attrs(notes="\n".join([*notes_on(weather), *self._assumptions(column)]))
 
     def _assumptions(self, column: Column) -> list[str]:
         """What stands in for the forcing that is absent, unless the user has put something else in its place."""
@@ -107,46 +92,12 @@ class Tower(Case):
 
     @cached_property
     def _weather(self) -> xr.Dataset:
-        forcing = _synthetic_day() if self.forcing is None else self.forcing
-        if not isinstance(forcing, xr.Dataset):
-            forcing = read_forcing(forcing)
-        if self.start is not None or self.end is not None:
-            forcing = _period(forcing, self.start, self.end)
-        weather = prepare_forcing(forcing, require=_USED[:1], optional=_USED[1:], fill_gaps=self.fill_gaps)
-        source = weather.attrs.get("source", "The forcing")
-        if weather.sizes["time"] < 2:
-            raise InputError(f"{source} has one usable record, which gives no length of time. Use two or more.")
-        for name in (name for name in _USED if name in weather):
-            missing = weather[name].isnull().any([dim for dim in weather[name].dims if dim != "time"])
-            if "time" in missing.dims and missing.any():
-                raise InputError(
-                    f"{source} lacks {name} in {int(missing.sum())} records, the first at "
-                    f"{weather.indexes['time'][missing.values.argmax()]}, in gaps longer than fill_gaps = "
-                    f"{float(self.fill_gaps) / 3600:g} h. Set a longer fill_gaps, or set start and end to a period "
-                    "without them."
-                )
-        return weather
+        forcing = open_forcing(_synthetic_day() if self.forcing is None else self.forcing, self.start, self.end)
+        return unbroken(forcing, _USED[0], _USED[1:], self.fill_gaps)
 
     @cached_property
     def _initial(self) -> Any:
-        is_file = isinstance(self.initial, PathLike) or str(self.initial).endswith((".nc", ".zarr"))
-        return read_netcdf(self.initial) if is_file else self.initial
-
-
-def _top_of(initial: Any) -> float:
-    return float(initial.z_bounds.max()) if isinstance(initial, xr.Dataset) and "z_bounds" in initial else 0.0
-
-
-def _period(forcing: xr.Dataset, start: Any, end: Any) -> xr.Dataset:
-    asked = f"start = {start!r}, end = {end!r}"
-    try:
-        chosen = forcing.sel(time=slice(*(str(one) if isinstance(one, int) else one for one in (start, end))))
-    except (KeyError, TypeError, ValueError):
-        raise InputError(f'{asked}: give dates of the forcing, like "2024-07-01" or "2024-07-01 12:00".') from None
-    if not chosen.sizes["time"]:
-        first, last = forcing.indexes["time"][[0, -1]]
-        raise InputError(f"{asked}: the forcing has no record then. It runs from {first} to {last}.")
-    return chosen
+        return open_initial(self.initial)
 
 
 def _synthetic_day() -> xr.Dataset:

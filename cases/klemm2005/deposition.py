@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from boundary import FixedConcentration
+from cases._driving import notes_on
 from cases.klemm2005 import records
 from cases.klemm2005.fog import FogDriven, counted
 from cases.klemm2005.screening import Weather
@@ -59,9 +60,10 @@ class FogDeposition(FogDriven):
             "mean_liquid_water_content": solved.exposure / duration.where(known & (water > 0)).sum("time"),
             "budget_residual": (unexplained * duration).sum("time"),
         }
-        notes = fog.notes + counted((fog.weather == Weather.FOG) & ~known, "Left as gaps, as fog without a wind")
+        notes = notes_on(met) + fog.notes
+        notes += counted((fog.weather == Weather.FOG) & ~known, "Left as gaps, as fog without a wind")
         attrs = {name: repr(part) for name in column.declarations if isinstance(part := getattr(column, name), Plugin)}
-        attrs |= {"forcing": met.attrs.get("source", ""), "notes": met.attrs["notes"], "comment": "\n".join(notes)}
+        attrs |= {"forcing": met.attrs.get("source", ""), "notes": "\n".join(notes)}
         return xr.Dataset(
             records.labelled(variables) | {"weather": fog.weather},
             {name: coord for name, coord in solved.coords.items() if "time" not in coord.dims},
@@ -80,7 +82,7 @@ class FogDeposition(FogDriven):
 
 
 def with_notes(result: xr.Dataset, notes: list[str]) -> xr.Dataset:
-    return result.assign_attrs(comment="\n".join([result.attrs["comment"], *notes]))
+    return result.assign_attrs(notes="\n".join([result.attrs["notes"], *notes]))
 
 
 def _solve_foggy(column: Column, by_size: xr.DataArray, duration: xr.DataArray) -> xr.Dataset:

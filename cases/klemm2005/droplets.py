@@ -10,6 +10,7 @@ import xarray as xr
 from column import InputError, SizeBins, Values, to_si, with_units
 
 WATER_DENSITY = 1000.0
+MOST_WATER = 0.02  # kg/m3; far more than any cloud holds
 
 #: Forty sizes over the range of the paper's spectrometer.
 CHANNELS = SizeBins(ambient_diameter=["2 um", "50 um"], count=40)
@@ -104,6 +105,11 @@ def channel_water(name: str, channels: Any) -> xr.DataArray:
         raise InputError(
             f"The diameter of {name} runs from {diameter.min():g} to {diameter.max():g} m, but fog droplets lie "
             "between 0 and 1 mm. Check its unit."
+        )
+    if (humidity := channels.diameter.attrs.get("humidity", "ambient")) != "ambient":
+        raise InputError(
+            f"{name} has sizes whose humidity is {humidity!r}. Give the droplets' own, as "
+            "SizeBins(ambient_diameter=...) has them."
         )
     labels = {key: text for key, text in channels.diameter.attrs.items() if key in ("long_name", "humidity")}
     channels = channels.assign_coords(diameter=("diameter", diameter, labels | {"units": "m"}))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from cases._driving import open_forcing
 from cases.klemm2005 import droplets, records
 from cases.klemm2005.screening import SCREENED, Weather, can_screen, from_water, screen
 from column import (
@@ -20,7 +21,6 @@ from column import (
     choice,
     parameter,
     prepare_forcing,
-    read_forcing,
     setting,
     to_si,
 )
@@ -29,6 +29,15 @@ from column import (
 _WATER_ERRORS = {"visibility": np.sqrt(5), "measured": 1 + 1.96 * 0.00755}
 _AIR = {"air_temperature": (283.15, "K"), "air_pressure": (101325.0, "Pa")}
 _OPTIONAL = ["wind_speed", "u_star", "obukhov_length", "weather_code", "relative_humidity", *_AIR]
+#: In SI. These limits are wide: they catch fill values and wrong units, not poor data.
+_HIGHEST = {
+    "visibility": np.inf,
+    "liquid_water_content": droplets.MOST_WATER,
+    "wind_speed": 95,
+    "u_star": 6,
+    "weather_code": 99,
+    "relative_humidity": 1.1,
+}
 
 
 class Fog(NamedTuple):
@@ -41,6 +50,8 @@ class FogDriven(Case):
     """The parameters that turn a forcing into fog."""
 
     forcing: Any = setting(default=None, doc="Wind, and visibility or liquid water. By default a synthetic record.")
+    start: Any = setting(default=None, kw_only=True, doc="The first date of the forcing to use, such as 2001-10-28.")
+    end: Any = setting(default=None, kw_only=True, doc="The last.")
     driver: str = choice(
         ["best", "spectrum", "liquid-water-content", "visibility"],
         default="best",
@@ -70,6 +81,11 @@ class FogDriven(Case):
 
     def validate(self) -> None:
         self._require_single("sizes", "water_error_factor", "wind_error_factor")
+        if self.least_visibility.max() >= self.fog_visibility.min():
+            raise InputError(
+                f"least_visibility = {float(self.least_visibility.max()):g} m is not below fog_visibility = "
+                f"{float(self.fog_visibility.min()):g} m. Move them apart."
+            )
 
     def _require_single(self, *paths: str) -> None:
         for path in paths:
@@ -82,9 +98,7 @@ class FogDriven(Case):
 
     @cached_property
     def _whole_forcing(self) -> xr.Dataset:
-        if self.forcing is None:
-            return records.synthetic_record()
-        return self.forcing if isinstance(self.forcing, xr.Dataset) else read_forcing(self.forcing)
+        return open_forcing(records.synthetic_record() if self.forcing is None else self.forcing, self.start, self.end)
 
     def _has(self, name: str) -> bool:
         return name in self._whole_forcing and bool(self._whole_forcing[name].notnull().any())
@@ -109,9 +123,13 @@ class FogDriven(Case):
         wind = "u_star" if self._has("u_star") and not self._has("wind_speed") else "wind_speed"
         water = [] if self._driver == "spectrum" else [self._driver]
         met = prepare_forcing(self._whole_forcing, require=[*water, wind], optional=_OPTIONAL, trim=False)
-        for name in (*water, wind):
-            if (met[name] < 0).any() or (name != "visibility" and np.isinf(met[name]).any()):
-                raise InputError(f"The forcing's {name} has negative or infinite values. Mark gaps with NaN.")
+        for name in (name for name in _HIGHEST if name in met):
+            values = met[name].values
+            for value in values[(values < 0) | (values > _HIGHEST[name])][:1]:
+                raise InputError(
+                    f"The forcing's {name} has negative or impossibly large values, such as {value:g} in SI, where "
+                    f"0 to {_HIGHEST[name]:g} can be. Check its unit, and mark gaps with NaN."
+                )
         steady = {name: array for name, array in met.items() if "time" not in array.dims}
         return met.assign({name: array.broadcast_like(met.time) for name, array in steady.items()})
 
@@ -126,13 +144,21 @@ class FogDriven(Case):
         met, spectrum = self._met, self._spectrum
         if self._driver == "spectrum":
             by_size = _on_times_of(met, spectrum)
-            weather = from_water(by_size.sum("diameter", skipna=False))
-            return Fog(by_size, weather, ["The droplet spectrum is the measured one."])
+            water = by_size.sum("diameter", skipna=False)
+            if water.max() > droplets.MOST_WATER:
+                raise InputError(
+                    f"spectrum holds up to {1000 * float(water.max()):.3g} g m-3 of water, which no fog does. Check "
+                    "its unit and that of its diameter, and mark gaps with NaN."
+                )
+            return Fog(by_size, from_water(water), ["The droplet spectrum is the measured one."])
         if self._driver == "visibility":
             water, weather, notes = self._from_visibility()
         else:
             water = met.liquid_water_content
             weather, notes = from_water(water), ["The liquid water content is the forcing's."]
+            if self.driver == "best" and self._has("visibility"):
+                unused = water.isnull() & self._whole_forcing.visibility.notnull()
+                notes += counted(unused, "Left as gaps, with a visibility that only driver = visibility would use")
         bins = SizeBins(ambient_diameter=["2 um", "50 um"], count=int(self.sizes))
         by_size = droplets.droplet_spectrum(water, spectrum, bins=bins)
         if not isinstance(spectrum, str):

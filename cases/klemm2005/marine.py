@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from boundary import Absorbing
-from boundary.surface import KARMAN, water_roughness
+from cases._driving import u_star_at_sea
 from cases.klemm2005 import records
 from cases.klemm2005.deposition import FogDeposition, with_notes
 from cases.klemm2005.fog import counted
 from closures import MOST
-from column import Column, Grid, Values, parameter, with_units
+from column import Column, Grid, Values, parameter
 
 _USUAL_ANEMOMETER = 10.0
 
@@ -32,12 +32,15 @@ class MarineFog(FogDeposition):
     @cached_property
     def _turbulence(self) -> tuple[MOST, list[str]]:
         met = self._met
-        if "u_star" in met:
-            u_star, notes = met.u_star, []
+        height = _USUAL_ANEMOMETER if np.isnan(self._anemometer) else self._anemometer
+        derived = f"u_star follows from the wind, taken to be that at {height:g} m over a neutral sea"
+        if "u_star" not in met:
+            u_star, notes = u_star_at_sea(met.wind_speed, height), [f"{derived}."]
+        elif "wind_speed" in met:
+            u_star = met.u_star.fillna(u_star_at_sea(met.wind_speed, height)).assign_attrs(units="m/s")
+            notes = counted(met.u_star.isnull() & u_star.notnull(), f"Where it is missing, {derived}")
         else:
-            height = _USUAL_ANEMOMETER if np.isnan(self._anemometer) else self._anemometer
-            u_star = _neutral_u_star(met.wind_speed, height)
-            notes = [f"u_star follows from the wind, taken to be that at {height:g} m over a neutral sea."]
+            u_star, notes = met.u_star, []
         if "u_star" not in met or "obukhov_length" not in met:
             return MOST(u_star, "inf m"), [*notes, "The air is taken to be neutral."]
         unknown = met.obukhov_length.isnull() & u_star.notnull()
@@ -55,11 +58,3 @@ class MarineFog(FogDeposition):
         winds = {name: self._met[name] for name in ("wind_speed", "u_star") if name in self._met}
         place = f"The fog is taken to be that at {column.grid.faces[-1]:g} m."
         return with_notes(result.assign(records.labelled(winds)), [place, *self._turbulence[1]])
-
-
-@with_units("m/s", wind_speed="m/s")
-def _neutral_u_star(wind_speed: Values, height: float) -> Values:
-    u_star = 0.035 * wind_speed
-    for _ in range(30):
-        u_star = KARMAN * wind_speed / np.log1p(height / water_roughness(u_star))
-    return u_star

@@ -7,7 +7,7 @@ import xarray as xr
 
 from column import InputError, Values
 
-_LONGEST_HOLD = 5400.0  # s; as long as an airport's hourly report may be late
+_LONGEST_HOLD = 5400.0  # s; as long as an airport's hourly report may stand
 
 _FLUX, _WATER = "kg m-2 s-1", "kg m-2"
 LABELS = {
@@ -66,11 +66,13 @@ def durations(time: xr.DataArray) -> tuple[xr.DataArray, float]:
     """How long each record lasts, and the span of them all, in seconds.
 
     A record lasts until the next. Where the times jump, it lasts as long as usual, and the rest is a gap.
+    On a regular clock every absent record is such a jump; reports at odd times may stand for longer.
     """
     since = seconds("forcing", time)
     steps = np.diff(since)
     usual = np.quantile(steps, 0.5, method="lower")
-    steps = np.where(steps > max(1.5 * usual, _LONGEST_HOLD), usual, steps)
+    regular = np.all(np.abs(steps / usual - np.maximum(np.round(steps / usual), 1)) < 0.1)
+    steps = np.where(steps > max(1.5 * usual, 0 if regular else _LONGEST_HOLD), usual, steps)
     return xr.DataArray(np.append(steps, steps[-1]), {"time": time}), since[-1] + steps[-1]
 
 

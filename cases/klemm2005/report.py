@@ -18,7 +18,8 @@ _MOST_LISTED = 12
 
 
 def summary(result: xr.Dataset) -> list[str]:
-    notes = result.attrs.get("comment", "").splitlines()
+    notes = [f"  {note}" for note in result.attrs.get("notes", "").splitlines() if not note.startswith("Read ")]
+    notes = ["Notes:", *notes]
     if batch := result.fog_water.dims:
         totals, coverage = result.fog_water, result.coverage
         listed = ", ".join(f"{total:.4g}" for total in totals.values.ravel()[:_MOST_LISTED])
@@ -71,33 +72,42 @@ def plot(result: xr.Dataset) -> Figure:
 def _in_time(upper: Axes, lower: Axes, result: xr.Dataset) -> None:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    if result.time.dtype.kind == "M":
-        time = result.time.values
+    # An empty record after the last, and wherever the times jump, ends the one before it.
+    starts, lengths = records.seconds("time", result.time), result.duration.values
+    ends = (starts + lengths)[np.append(np.diff(starts) > lengths[:-1] + 1e-3, True)]
+    first, seconds = result.time.values[0], np.union1d(starts, ends)
+    result = result.assign_coords(time=starts).reindex(time=seconds)
+    if isinstance(first, np.datetime64):
+        time = first + (seconds * 1e6).astype("timedelta64[us]")
         lower.xaxis.set_major_locator(locator := AutoDateLocator())
         lower.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     else:
-        time = records.seconds("time", result.time) / 86400
-        lower.set_xlabel(f"days since {result.time.values[0]}")
+        time = seconds / 86400
+        lower.set_xlabel(f"days since {first}")
     upper.step(time, 3600 * result.deposition_flux, where="post", lw=0.8, label="total")
     upper.step(time, 3600 * result.sedimentation, where="post", lw=0.8, label="sedimentation")
     marks = {"screened out": result.weather.isin(list(SCREENED)), "no data": result.deposition_flux.isnull()}
     for (label, where), colour in zip(marks.items(), ("#e6d3f0", "0.88"), strict=True):
-        if where.any():
+        if where[:-1].any():
             edges = np.diff(where.values, prepend=False, append=False).nonzero()[0].clip(max=len(time) - 1)
-            starts, ends = time[edges[::2]], time[edges[1::2]]
-            spans = list(zip(starts, ends - starts, strict=True))
+            spans = list(zip(time[edges[::2]], time[edges[1::2]] - time[edges[::2]], strict=True))
             upper.broken_barh(spans, (0, 1), transform=upper.get_xaxis_transform(), color=colour, lw=0, label=label)
     upper.set(ylabel="deposition (mm h⁻¹)", ylim=(0, None), xlim=(time[0], time[-1]))
     upper.tick_params(labelbottom=False)
     upper.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
 
-    running, factor = (result.deposition_flux * result.duration).cumsum("time"), result.error_factor
+    def so_far(flux: xr.DataArray) -> xr.DataArray:
+        return (flux * result.duration).cumsum("time").shift(time=1, fill_value=0)
+
+    running, factor = so_far(result.deposition_flux), result.error_factor
     lower.plot(time, running, label="this model")
     lower.fill_between(time, running / factor, running * factor, alpha=0.2, lw=0, label="uncertainty of the inputs")
     if "fogdes_flux" in result:
-        lower.plot(time, (result.fogdes_flux * result.duration).cumsum("time"), "k--", lw=1, label="FogDES")
+        lower.plot(time, so_far(result.fogdes_flux), "k--", lw=1, label="FogDES")
     lower.set(ylabel="fog water so far (mm)", ylim=(0, None))
     lower.legend(loc="upper left", frameon=False)
+    if not running.any():
+        lower.text(0.5, 0.5, "no fog water", ha="center", transform=lower.transAxes)
 
 
 def _by_height(axes: Axes, result: xr.Dataset) -> None:
@@ -116,5 +126,5 @@ def _by_month(axes: Axes, result: xr.Dataset) -> None:
     axes.bar(places, result.monthly_fog_water.fillna(0), color=np.where(coverage < 0.9, "0.7", "C0"))
     shown = places[:: -(-len(places) // 5)]
     months = result.month.dt.strftime("%Y-%m").values
-    axes.set_xticks(shown, [f"{months[i]}\n{100 * coverage[i]:.3g} %" for i in shown])
+    axes.set_xticks(shown, [f"{months[i]}\n{_percent(coverage[i])}" for i in shown])
     axes.set(ylabel="fog water (mm)", xlabel="month, and its coverage (grey below 90 %)", ylim=(0, None))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 from functools import cached_property
-from os import PathLike
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -12,9 +11,9 @@ import pandas as pd
 import xarray as xr
 
 from boundary import InversionCap, SlinnSlinn1980
+from cases._driving import open_forcing, open_initial, top_of
 from cases.sea_spray import report
 from cases.sea_spray.weather import ASSUMED, weather
-from cases.tower import _period, _top_of
 from closures import Nissanka
 from column import (
     Case,
@@ -30,8 +29,6 @@ from column import (
     Values,
     choice,
     parameter,
-    read_forcing,
-    read_netcdf,
     setting,
     to_si,
 )
@@ -94,7 +91,7 @@ class SeaSpray(Case):
         ends = [self.smallest_dry_diameter, self.largest_dry_diameter]
         bins = SizeBins(dry_diameter=ends, count=int(self.bins))
         depth = air["boundary_layer_height"]
-        top = max(float(to_si("boundary_layer_height", depth, "m").max()), _top_of(self._initial))
+        top = max(float(to_si("boundary_layer_height", depth, "m").max()), top_of(self._initial))
         if np.max(self.source_height) >= top:
             raise InputError(f"source_height is not inside the boundary layer, which is {top:g} m deep. Lower it.")
         spray = _SOURCES[self.source](
@@ -136,17 +133,13 @@ class SeaSpray(Case):
 
     @cached_property
     def _weather(self) -> tuple[dict[str, Any], list[str]]:
-        forcing = self.forcing
-        if forcing is not None:
-            forcing = forcing if isinstance(forcing, xr.Dataset) else read_forcing(forcing)
-            forcing = forcing if self.start is None and self.end is None else _period(forcing, self.start, self.end)
+        forcing = None if self.forcing is None else open_forcing(self.forcing, self.start, self.end)
         chosen = {name: getattr(self, name, None) for name in ("wind_speed_10m", *ASSUMED)}
         return weather(forcing, {name: one for name, one in chosen.items() if one is not None}, self.fill_gaps)
 
     @cached_property
     def _initial(self) -> Any:
-        is_file = isinstance(self.initial, PathLike) or str(self.initial).endswith((".nc", ".zarr"))
-        return read_netcdf(self.initial) if is_file else self.initial
+        return open_initial(self.initial)
 
     def _unforced_times(self) -> Any:
         """Evenly through `duration`, from wherever the run before ended."""

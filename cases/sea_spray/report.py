@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _BUDGET = ("emitted", "deposited", "exported", "burden")
 _NEEDED = {*_BUDGET, "concentration", "budget_residual", "dry_density"}
 _HEIGHT = 10.0  # m
-_CUTS = {"PM10": "10 um", "PM2.5": "2.5 um", "PM1": "1 um"}
+_CUTS = (10, 2.5, 1)  # µm
 
 
 def suits(result: xr.Dataset) -> bool:
@@ -95,9 +95,13 @@ def _near_surface(result: xr.Dataset) -> xr.DataArray:
 
 
 def _particulate_matter(result: xr.Dataset) -> dict[str, xr.DataArray]:
-    """In µg m⁻³."""
+    """In µg m⁻³. The total stands for the cuts that lie beyond the bins."""
     near, density = _near_surface(result), result.dry_density
-    return {name: particulate_matter(near, density, aerodynamic_diameter=cut) * 1e9 for name, cut in _CUTS.items()}
+    largest = 1e6 * float(near.diameter_upper.max() * np.sqrt(density / 1000))  # aerodynamic
+    sums = {"all sizes": total_mass(near, density)} if largest < max(_CUTS) else {}
+    for cut in (cut for cut in _CUTS if cut <= largest):
+        sums[f"PM{cut}"] = particulate_matter(near, density, aerodynamic_diameter=f"{cut} um")
+    return {name: mass * 1e9 for name, mass in sums.items()}
 
 
 def _days(result: xr.Dataset) -> tuple[Values, str]:

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from boundary.surface import KARMAN, water_roughness
-from column import InputError, prepare_forcing, to_si
+from boundary.surface import water_roughness
+from cases._driving import notes_on, u_star_at_sea, unbroken
+from column import InputError, to_si
 
 #: What stands in for a variable that is neither set nor in the forcing.
 ASSUMED = {
@@ -18,6 +19,7 @@ ASSUMED = {
     "boundary_layer_height": "600 m",
     "obukhov_length": "inf m",
 }
+_SETTABLE = ("relative_humidity", "sea_surface_temperature", "boundary_layer_height")
 _STEADY_WIND = 10.0  # m/s
 
 
@@ -28,11 +30,9 @@ def weather(forcing: xr.Dataset | None, chosen: Mapping[str, Any], fill_gaps: An
         if "wind_speed_10m" in chosen:
             raise InputError("wind_speed_10m is set, but the forcing gives the wind. Leave out one of the two.")
         optional = [name for name in ("u_star", *ASSUMED) if name not in chosen]
-        forcing = prepare_forcing(forcing, require="wind_speed", optional=optional, fill_gaps=fill_gaps)
+        forcing = unbroken(forcing, "wind_speed", optional, fill_gaps, _SETTABLE)
         found |= {name: forcing[name] for name in ("wind_speed", *optional) if name in forcing}
-        source = forcing.attrs.get("source", "the Dataset that was given")
-        _require_complete(forcing, source, fill_gaps)
-        notes += [f"The forcing is {source}.", *forcing.attrs["notes"].splitlines()]
+        notes += notes_on(forcing)
     elif "wind_speed_10m" not in chosen:
         found["wind_speed_10m"] = _speed(xr.DataArray(_STEADY_WIND))
         notes.append(f"Assumed a steady wind_speed_10m = {_STEADY_WIND:g} m/s, as there is no forcing.")
@@ -42,7 +42,7 @@ def weather(forcing: xr.Dataset | None, chosen: Mapping[str, Any], fill_gaps: An
     if forcing is not None and "height" not in wind.attrs:
         notes.append("Assumed that the wind is measured at 10 m; if not, give wind_height.")
     if "u_star" not in found:
-        found["u_star"] = _speed(_neutral_u_star(wind, height))
+        found["u_star"] = u_star_at_sea(wind, height)
         notes.append("Derived u_star from the wind, for neutral air and Charnock's roughness.")
     if height != 10:
         roughness = water_roughness(found["u_star"])
@@ -53,24 +53,5 @@ def weather(forcing: xr.Dataset | None, chosen: Mapping[str, Any], fill_gaps: An
     return found | assumed | {"wind_speed_10m": _speed(wind)}, notes
 
 
-def _neutral_u_star(wind: xr.DataArray, height: float) -> xr.DataArray:
-    u_star = 0.035 * wind
-    for _ in range(30):  # each pass cuts the error to 2 / ln(height / z0) of itself
-        u_star = KARMAN * wind / np.log1p(height / water_roughness(u_star))
-    return u_star
-
-
 def _speed(array: xr.DataArray) -> xr.DataArray:
     return array.drop_attrs(deep=False).assign_attrs(units="m/s")
-
-
-def _require_complete(forcing: xr.Dataset, source: str, fill_gaps: xr.DataArray) -> None:
-    if forcing.sizes["time"] < 2:
-        raise InputError(f"The forcing, {source}, has one usable record and so no length. Use two or more.")
-    for name, array in forcing.items():
-        if "time" in array.dims and (missing := array.isnull().any(set(array.dims) - {"time"})).any():
-            raise InputError(
-                f"The forcing, {source}, lacks {name} from {forcing.indexes['time'][missing.values.argmax()]} for "
-                f"longer than fill_gaps = {float(fill_gaps) / 3600:g} h. Set a longer fill_gaps, or a start and an "
-                "end that leave the gap out."
-            )

@@ -156,3 +156,17 @@ def test_real_files_run(aerocolumn, name, hours):
 )
 def test_other_real_files_are_refused_for_their_true_reason(refusal, name, reason):
     assert reason in refusal(f"run tower --forcing {shlex.quote(str(real_file(f'data/{name}')))}")
+
+
+def test_absent_records_are_a_gap_too():
+    hours = weather([0.3] * 12)
+    assert Tower(hours.isel(time=[0, 1, 2, 9])).run().sizes["time"] == 5
+    case = Tower(hours.isel(time=[0, 1, 2, 10]))
+    with pytest.raises(InputError, match=r"records between 2024-05-01 02:00:00 and 2024-05-01 10:00:00.*fill_gaps"):
+        case.run()
+    assert case.run(fill_gaps="7 h").sizes["time"] == 5
+
+
+def test_a_negative_source_is_refused():
+    with pytest.raises(InputError, match="flux"):
+        Tower(flux="-1 ug/m^2/s")

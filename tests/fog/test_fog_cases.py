@@ -9,7 +9,7 @@ from real_files import real_file
 
 from cases import taylor2021
 from cases.klemm2005 import FogForest, MarineFog, deposition, droplet_spectrum
-from column import ColumnWarning, InputError, Particle, along, read_netcdf, write_netcdf
+from column import ColumnWarning, InputError, Particle, SizeBins, along, read_netcdf, write_netcdf
 from column.command import main
 
 nan = np.nan
@@ -46,7 +46,7 @@ def test_totals_skip_gaps_and_state_their_coverage(result):
     assert float(result.coverage) == pytest.approx(4 / 6)
     np.testing.assert_allclose(result.monthly_fog_water, [1800 * flux[:2].sum(), 1800 * flux[5]])
     np.testing.assert_allclose(result.monthly_coverage, [2 / (31 * 48), 2 / (30 * 48)])
-    assert "fog without a wind: 1 record" in result.comment
+    assert "fog without a wind: 1 record" in result.notes
 
 
 def test_the_parts_add_up(result):
@@ -103,8 +103,8 @@ def test_visibility_alone_warns_and_is_bounded():
     with pytest.warns(ColumnWarning, match="all low visibility counts as fog"):
         found = FogForest(weather(visibility=[0, 50, 900], wind_speed=3), sizes=4).run()
     assert found.deposition_flux[0] == found.deposition_flux[1]
-    assert "least_visibility: 1 record" in found.comment
-    assert "Below Table 1's classes, so given the shape of the first: 1 record" in found.comment
+    assert "least_visibility: 1 record" in found.notes
+    assert "Below Table 1's classes, so given the shape of the first: 1 record" in found.notes
 
 
 def test_the_three_drivers_agree(result, tmp_path):
@@ -132,6 +132,35 @@ def test_a_jump_in_time_is_a_gap():
     assert float(found.coverage) == pytest.approx(6 / (59 * 48 + 3))
 
 
+@pytest.mark.parametrize(
+    ("minutes", "lengths"),
+    [([0, 1, 2, 82, 83], [1, 1, 1, 1, 1]), ([0, 60, 77, 95, 120], [60, 17, 18, 25, 25])],
+    ids=["a logger's outage", "an airport's special reports"],
+)
+def test_only_reports_at_odd_times_stand_for_longer(minutes, lengths):
+    met = weather(liquid_water_content=[0.2] * 5, wind_speed=3)
+    met["time"] = met.time.values[0] + np.array(minutes, "timedelta64[m]")
+    np.testing.assert_array_equal(FogForest(met, sizes=2).run().duration / 60, lengths)
+
+
+def test_the_figure_shows_an_outage_and_reaches_the_total():
+    case = FogForest(weather(liquid_water_content=[0.2] * 12, wind_speed=3).isel(time=[0, 1, 2, 10, 11]), sizes=2)
+    found = case.run()
+    flux, running = (axes.lines[0].get_ydata() for axes in case.plot(found).axes[:2])
+    assert np.isnan(flux).tolist() == [False, False, False, True, False, False, True]
+    np.testing.assert_allclose(running / float(found.fog_water), [0, 0.2, 0.4, 0.6, 0.6, 0.8, 1])
+
+
+def test_the_summary_says_where_the_forcing_came_from():
+    case = FogForest(start="2001-10-02", end="2001-10-03", sizes=2)
+    found = case.run()
+    assert found.sizes["time"] == 96
+    assert "  The forcing is a synthetic record." in case.summary(found)
+    met = weather(liquid_water_content=[0.2, nan], visibility=100, wind_speed=3).assign_attrs(notes="Moved the times.")
+    text = "\n".join(case.summary(FogForest(met, sizes=2).run()))
+    assert "Moved the times." in text and "driver = visibility would use: 1 record" in text
+
+
 def test_u_star_or_the_anemometers_height_sets_the_wind():
     met = weather(liquid_water_content=[0.2, 0.3], u_star=0.6)
     by_u_star = FogForest(met, reference_height="32 m", sizes=4).run()
@@ -154,6 +183,9 @@ def test_marine_fog_is_taylors_layer():
 def test_marine_u_star_from_the_wind():
     closure = MarineFog(weather(liquid_water_content=0.2, wind_speed=[0, 5, 10, 20])).column().closure
     np.testing.assert_allclose(closure.u_star, [0, 0.16065, 0.36012, 0.84923], rtol=5e-5)
+    case = MarineFog(weather(liquid_water_content=0.2, wind_speed=[10, 10], u_star=[0.3, nan]))
+    np.testing.assert_allclose(case.column().closure.u_star, [0.3, 0.36012], rtol=5e-5)
+    assert "over a neutral sea: 1 record" in case.run().notes
 
 
 @pytest.mark.parametrize(
@@ -203,6 +235,13 @@ def shifted():
         ({"stand.height": along("height_of_stand", ["10 m", "20 m"])}, "stand.height has several"),
         ({"wind_error_factor": along("factor", [1, 2])}, "wind_error_factor has several"),
         ({"forcing": weather(liquid_water_content=0.1, wind_speed=[3, -9999])}, "wind_speed has negative"),
+        ({"forcing": weather(liquid_water_content=0.1, wind_speed=[3, 999])}, "wind_speed has .* such as 999"),
+        ({"forcing": weather(liquid_water_content=[200, 0], wind_speed=3)}, "liquid_water_content has .* large"),
+        ({"forcing": weather(visibility=[90, 90], wind_speed=3, relative_humidity=40)}, "relative_humidity has"),
+        ({"forcing": weather(visibility=90, wind_speed=3, weather_code=[30, -9999])}, "weather_code has"),
+        ({"spectrum": droplet_spectrum(FOG.visibility.assign_attrs(units="g/m^3"))}, "which no fog does"),
+        ({"spectrum": SizeBins(dry_diameter=["2 um", "9 um"]).measured(per_bin=["9 cm^-3"])}, "humidity is 'dry'"),
+        ({"fog_visibility": "40 m"}, "not below fog_visibility"),
     ],
 )
 def test_bad_input(changes, words):

@@ -93,6 +93,8 @@ def test_a_batch_of_winds_gets_the_usual_summary():
     [
         ({"forcing": synthetic([5.0, np.nan, np.nan, 5]), "fill_gaps": "1 h"}, "longer fill_gaps"),
         ({"forcing": synthetic([5.0, 5]).rename(wind_speed="u_star")}, "no wind_speed"),
+        ({"forcing": synthetic([5.0] * 12).isel(time=[0, 1, 2, 11])}, "lacks the records between"),
+        ({"forcing": synthetic([5.0] * 9, relative_humidity=([0.8, *[np.nan] * 7, 0.8], "1"))}, "or set relative_hum"),
         ({"forcing": synthetic([5.0])}, "one usable record"),
         ({"forcing": synthetic([5.0, 5]), "wind_speed_10m": "3 m/s"}, "one of the two"),
         ({"forcing": synthetic([5.0, 5]), "duration": "1 h"}, "start and end"),
@@ -104,3 +106,9 @@ def test_a_batch_of_winds_gets_the_usual_summary():
 def test_mistakes_name_their_mend(settings, words):
     with pytest.raises(InputError, match=words):
         SeaSpray(**settings).run()
+
+
+def test_no_pm_is_named_that_the_bins_do_not_reach():
+    case = SeaSpray(largest_dry_diameter="1 um", duration="1 h", **SMALL)
+    text = "\n".join(case.summary(case.run()))
+    assert "all sizes" in text and "PM1 " in text and "PM10" not in text and "PM2.5" not in text

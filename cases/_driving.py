@@ -1,0 +1,84 @@
+"""What the cases that weather drives have in common: their forcing, an earlier result, and u* over the sea."""
+
+from collections.abc import Collection, Iterable
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from boundary.surface import KARMAN, water_roughness
+from column import InputError, Values, prepare_forcing, read_forcing, read_netcdf, with_units
+
+
+def open_forcing(forcing: Any, start: Any, end: Any) -> xr.Dataset:
+    """The records from `start` to `end` of a Dataset or a file."""
+    opened: xr.Dataset = forcing if isinstance(forcing, xr.Dataset) else read_forcing(forcing)
+    if start is None and end is None:
+        return opened
+    asked = f"start = {start!r}, end = {end!r}"
+    try:
+        chosen = opened.sel(time=slice(*(str(one) if isinstance(one, int) else one for one in (start, end))))
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f'{asked}: give dates of the forcing, like "2024-07-01" or "2024-07-01 12:00".') from None
+    if not chosen.sizes["time"]:
+        first, last = opened.indexes["time"][[0, -1]]
+        raise InputError(f"{asked}: the forcing has no record then. It runs from {first} to {last}.")
+    return chosen
+
+
+def unbroken(
+    forcing: xr.Dataset, require: str, optional: Iterable[str], fill_gaps: Any, settable: Collection[str] = ()
+) -> xr.Dataset:
+    """As `prepare_forcing`, for a run through time, which cannot cross a gap longer than `fill_gaps`.
+
+    The case has parameters that can stand in for the variables named in `settable`.
+    """
+    weather = prepare_forcing(forcing, require=require, optional=optional, fill_gaps=fill_gaps)
+    source, times = weather.attrs.get("source", "The forcing"), weather.indexes["time"]
+    if len(times) < 2:
+        raise InputError(f"{source} has one usable record, which gives no length of time. Use two or more.")
+    limit = f"longer than fill_gaps = {float(fill_gaps) / 3600:g} h"
+    mend = "Set a longer fill_gaps, or set start and end to a period without them"
+    for name, array in weather.items():
+        if "time" in array.dims and (missing := array.isnull().any(set(array.dims) - {"time"})).any():
+            raise InputError(
+                f"{source} lacks {name} in {int(missing.sum())} records, the first at "
+                f"{times[missing.values.argmax()]}, in gaps {limit}. {mend}"
+                f"{f', or set {name}' if name in settable else ''}."
+            )
+    if weather.time.dtype.kind in "MOm":
+        steps = np.diff(weather.time.values).astype("timedelta64[us]") / np.timedelta64(1, "s")
+        usual = np.quantile(steps, 0.5, method="lower")
+        # A long month among monthly means, or a stamp that comes a little late, is no gap.
+        for jump in np.flatnonzero((steps > 1.5 * usual) & (steps - usual > float(fill_gaps)))[:1]:
+            raise InputError(
+                f"{source} lacks the records between {times[jump]} and {times[jump + 1]}, a gap {limit}. {mend}."
+            )
+    return weather
+
+
+def notes_on(weather: xr.Dataset) -> list[str]:
+    """Where a prepared forcing came from, and what was done to it."""
+    source = [f"The forcing is {weather.attrs['source']}."] if "source" in weather.attrs else []
+    return [*source, *weather.attrs["notes"].splitlines()]
+
+
+def open_initial(initial: Any) -> Any:
+    """The result in the file that `initial` names, or else `initial` itself."""
+    is_file = isinstance(initial, PathLike) or str(initial).endswith((".nc", ".zarr"))
+    return read_netcdf(initial) if is_file else initial
+
+
+def top_of(initial: Any) -> float:
+    """The height in m that a grid must reach to hold all of an earlier result."""
+    return float(initial.z_bounds.max()) if isinstance(initial, xr.Dataset) and "z_bounds" in initial else 0.0
+
+
+@with_units("m/s", wind_speed="m/s")
+def u_star_at_sea(wind_speed: Values, height: float) -> Values:
+    """From the wind at `height` in m, for neutral air and Charnock's roughness."""
+    u_star = 0.035 * wind_speed
+    for _ in range(30):  # each pass cuts the error to 2 / ln(height / z0) of itself
+        u_star = KARMAN * wind_speed / np.log1p(height / water_roughness(u_star))
+    return u_star
