@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -19,6 +20,7 @@ from column import (
     Check,
     Closure,
     Column,
+    ColumnWarning,
     Grid,
     InputError,
     Puff,
@@ -37,6 +39,8 @@ REFERENCE = "Hoppel & Caffrey (2007), NRL/MR/7220--07-9086"
 #: An open sky is closed where a puff that does not settle has faded to exp(−REACH) of its peak.
 REACH = 20
 _SERIES = 25  # puffs, if no count is given
+_MOST_OUTPUTS = 1_000_000
+_FELT = 1e-4  # of the peak: a lid with more than this below it may change the result
 _SPEED = parameter("m/s", minimum=0, forcing=False)
 
 
@@ -101,6 +105,11 @@ class PuffCase(Case):
         if self.every is None:
             return np.array(self._times, float)
         count = _SERIES if self.count is None else int(self.count.max())
+        if count > _MOST_OUTPUTS:
+            raise InputError(
+                f"count = {count}: an output after each puff makes too many. Give at most {_MOST_OUTPUTS}, or choose "
+                'the outputs, as in times="1 h".'
+            )
         return np.unique(np.outer(self.every, np.arange(1, count + 1)))
 
     def _closure(self) -> Closure:
@@ -119,6 +128,17 @@ class OpenSky(PuffCase):
     lid_height: Values = parameter(
         "m", default=None, above=0, forcing=False, kw_only=True, doc="By default out of reach until the last time."
     )
+
+    def solve(self, column: Column) -> xr.Dataset:
+        """The state at each of `times`, with a warning if a change to the column carries the puff to the lid."""
+        result, own = super().solve(column), self.column()
+        if self.lid_height is None and column != own and np.array_equal(column.grid.faces, own.grid.faces):
+            on_grid = result if self.heights is None else PuffCase.solve(self.replace(heights=None), column)
+            profiles = abs(on_grid.concentration)
+            if (profiles.isel(z=-1) > _FELT * profiles.max("z")).any():
+                message = f"The tracer reaches the lid at {self._lid():g} m, which stands for an open sky."
+                warnings.warn(f"{message} Raise lid_height.", ColumnWarning, stacklevel=3)
+        return result
 
     def _lid(self) -> float:
         if self.lid_height is not None:

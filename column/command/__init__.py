@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from column.command.messages import plain_messages
+from column.command.usage import with_mend
 from column.errors import suggest
 
 #: Each subcommand's module, which exposes `command`, and its line in the help.
@@ -36,7 +37,10 @@ class _LazyGroup(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         with plain_messages(traceback=ctx.params["traceback"]):
-            return super().invoke(ctx)
+            try:
+                return super().invoke(ctx)
+            except click.UsageError as error:
+                raise with_mend(error) from None
 
 
 @click.group("aerocolumn", cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})

@@ -2,10 +2,6 @@
 
 import click
 
-from column.command.loading import changes, load
-from column.testing import check_plugin
-from column.testing.checking import KINDS
-
 
 @click.command("check")
 @click.argument("target")
@@ -21,6 +17,10 @@ def command(target: str, sets: tuple[str, ...]) -> None:
       aerocolumn check nissanka
       aerocolumn check power_law.py:PowerLaw --set k_ref="5 m^2/s"
     """
+    from column.command.loading import changes, load
+    from column.testing import check_plugin
+    from column.testing.checking import KINDS
+
     report = check_plugin(load(target, KINDS), **changes(sets))
     click.echo(report)
     if not report.passed:

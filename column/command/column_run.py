@@ -59,5 +59,8 @@ class ColumnRun(Case):
         now = start(initial, self.model.grid).now if isinstance(initial, xr.Dataset) else 0.0
         return xr.DataArray(now + np.linspace(0, float(self.duration), _OUTPUTS + 1), attrs={"units": "s"})
 
+    def _unknown(self, name: str, column: Column, owner: str = "") -> str:
+        return super()._unknown(name, column, "The column")
+
     def __repr__(self) -> str:
         return ""  # the result's attributes already hold the whole model, and there is no case to name

@@ -30,6 +30,7 @@ def command(name: str | None) -> None:
     """
     from column.plugins.registry import GROUPS, clash, installed, matching
 
+    name = {kind.__name__.lower(): group for group, kind in GROUPS.items()}.get(name or "", name)  # "closure" will do
     single = name is not None and name not in GROUPS
     entries = matching(name) if name and single else installed(GROUPS.get(name or ""))
     failures = 0

@@ -1,5 +1,6 @@
 """From the words on a command line to plugins and their parameters."""
 
+import os
 import re
 import sys
 from collections.abc import Iterable, Mapping
@@ -17,9 +18,11 @@ from column.model.fields import VARIABLES
 from column.plugins.base import Plugin, assemble
 from column.plugins.case import Case
 from column.plugins.profile import HEIGHT_NAMES
-from column.plugins.registry import Kind, find
+from column.plugins.registry import GROUPS, Kind, find, installed
 
-_FILE = re.compile(r"(.+\.py)(?::(\w*))?")
+_FILE = re.compile(r"(.+\.py)(?:::?(\w*))?")
+#: The kind of plugin that each part of a column takes.
+_SLOTS = {"closure": "closures", "bottom": "boundaries", "top": "boundaries", "processes": "processes"}
 _TAKEN = {*VARIABLES, *HEIGHT_NAMES, "time", "bounds"}
 
 
@@ -32,14 +35,23 @@ def load(target: str, kind: Kind | None = None) -> Any:
     if not (match := _FILE.fullmatch(target)):
         if Path(target).suffix and Path(target).is_file():
             raise InputError(f"{target} is not a Python file. Give a name from `aerocolumn list`, or a file.py.")
+        stem, colon, name = target.partition(":")
+        if os.path.isfile(f"{stem}.py") and not any(entry.answers_to(target) for entry in installed()):  # noqa: PTH113
+            raise InputError(f"Nothing installed is called {target!r}. For your file, write {stem}.py{colon}{name}.")
         return find(target, kind)
     file, name = match.groups()
+    if not Path(file).expanduser().is_file():
+        raise InputError(
+            f"{file}: there is no such file in {Path(file).expanduser().resolve().parent}. Check the path."
+        )
     module = _import(Path(file))
     if not name:
         return _only(file, module, kind)
     if not hasattr(module, name):
         raise InputError(f"{file} has no {name!r}. {suggest(name, _offered(module, kind or Plugin))}")
     if not _is(found := getattr(module, name), kind or Plugin):
+        if isinstance(found, type) and not issubclass(found, Plugin):
+            raise InputError(f"{target} is not a {_words(kind)}. Derive it from one, imported from column.")
         raise InputError(f"{target} is not a {_words(kind)}. {suggest('', _offered(module, kind or Plugin))}")
     return found
 
@@ -50,7 +62,8 @@ def changes(sets: Iterable[str]) -> dict[str, Any]:
     taken = set(_TAKEN)
     for path, text in pairs("--set", sets, 'diameter="10 um"').items():
         if (match := _FILE.fullmatch(text)) is not None:
-            found[path] = load(text, object if match[2] else None)
+            slot = path.rstrip(".0123456789").rpartition(".")[2]
+            found[path] = load(text, object if match[2] else GROUPS.get(_SLOTS.get(slot, slot)))
         else:
             # A list makes a dimension, with the shortest name that nothing else has.
             full = path.replace(".", "_")

@@ -32,7 +32,7 @@ def command(file: Path, output: Path | None) -> None:
 def _figure(result: xr.Dataset) -> Figure:
     """The file only chooses among the installed cases: nothing that it names is imported for that."""
     from column.plots import plot
-    from column.plugins.case import Case
+    from column.plugins.case import Case, figure_of
     from column.plugins.declarations import REQUIRED
     from column.plugins.registry import installed
 
@@ -44,7 +44,7 @@ def _figure(result: xr.Dataset) -> Figure:
             case = entry.load()
             # A figure may use nothing but the result, so a case that needs parameters can do without them.
             needs = any(one.default is REQUIRED for one in case.declarations.values())
-            return (object.__new__(case) if needs else case()).plot(result)
+            return figure_of(object.__new__(case) if needs else case(), result)
         except (AttributeError, LookupError, ValueError) as error:
             warn(f"The case {entry.name} cannot draw this file ({error}), so this is the general figure.")
     return plot(result)

@@ -56,6 +56,7 @@ def command(
     """
     from column.command.loading import build, changes
     from column.command.progress import progress
+    from column.plugins.case import figure_of, summary_of
 
     reading = {name: value for name, value in reading.items() if value}
     if reading and not forcing:
@@ -65,9 +66,14 @@ def command(
     files = {name: path for name, path in {"forcing": forcing, "initial": initial}.items() if path}
     for name in files:
         if name not in found.declarations:
-            raise InputError(f"{case} takes no --{name}: only a Case that declares the setting {name} does.")
+            raise InputError(
+                f"{case} takes no --{name}. Leave it out, or run a Case that declares {name} = setting(default=None), "
+                "as tower does."
+            )
         if name in changed:
             raise InputError(f"{name} is given by both --{name} and --set. Leave one out.")
+    if isinstance(start := changed.get("initial"), str) and Path(start).suffix.lower() in _RESULTS:
+        raise InputError(f"initial = {start!r} names a file. Write --initial {start}.")
     _check_outputs(output, plot, [*files.values(), *changed.values(), *_settings(found)])
 
     changed |= _read(forcing, reading, initial)
@@ -76,10 +82,10 @@ def command(
     with progress():
         result = chosen.run(**{path: value for path, value in changed.items() if path not in own})
     result = _settled(result, output)
-    click.echo("\n".join(map(in_options, chosen.summary(result))))
+    click.echo("\n".join(map(in_options, summary_of(chosen, result))))
     click.echo(f"Wrote {output}" if output else "No result file was written: ask for one with -o out.nc.")
     if plot:
-        save_figure(chosen.plot(result), plot)
+        save_figure(figure_of(chosen, result), plot)
         click.echo(f"Wrote {plot}")
 
 
@@ -111,7 +117,7 @@ def _check_outputs(output: Path | None, plot: Path | None, values: list[Any]) ->
     if output.suffix.lower() == ".zarr" and not find_spec("zarr"):
         raise InputError(f"-o {output} needs the package zarr. Install aerocolumn with its extra [zarr], or use .nc.")
     if _is_foreign(output):  # such as a forcing that the user's own Python file reads
-        raise InputError(f"-o {output} would overwrite data that is no result of aerocolumn. Choose another name.")
+        raise InputError(f"-o {output} would overwrite a file that is no result of aerocolumn. Choose another name.")
 
 
 def _is_foreign(path: Path) -> bool:
@@ -120,8 +126,8 @@ def _is_foreign(path: Path) -> bool:
     try:
         with opened(path.expanduser()) as file:
             return not {"case", "plugins"} & file.attrs.keys()
-    except InputError:  # absent, or no data set at all
-        return False
+    except InputError:  # absent, or no data set at all; an empty file, as from mktemp, holds nothing to lose
+        return path.expanduser().is_file() and path.expanduser().stat().st_size > 0
 
 
 def _read(forcing: Path | None, reading: dict[str, Any], initial: Path | None) -> dict[str, xr.Dataset]:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import xarray as xr
 
 from column.errors import ArgumentError, InputError, suggest
-from column.plugins.base import Plugin
+from column.plugins.base import Plugin, walk
 from column.plugins.checks import Check
 from column.units import Measure
 
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from column.model.column import Column
+
+T = TypeVar("T")
 
 
 class Case(Plugin):
@@ -38,18 +40,30 @@ class Case(Plugin):
 
     def run(self, /, **changes: Any) -> xr.Dataset:
         """Solve the case, with changes to its own parameters or else to its model's, as in `replace`."""
+        from column.model.column import Column
+
         own = {path: value for path, value in changes.items() if path.partition(".")[0] in self.declarations}
         rest = {path: value for path, value in changes.items() if path not in own}
         case = self.replace(**own) if own else self
-        column = case.column()
+        column = _returned(case, "column", case.column(), Column)
         for name in (path.partition(".")[0] for path in rest):
             if name not in column.declarations:
-                hint = suggest(name, [*self.declarations, *column.declarations])
-                raise ArgumentError(f"{type(self).__name__} has no parameter {name!r}. {hint}")
-        result = case.solve(column.replace(**rest) if rest else column)
+                raise ArgumentError(case._unknown(name, column))
+        result = _returned(case, "solve", case.solve(column.replace(**rest) if rest else column), xr.Dataset)
         references = dict.fromkeys([case.reference, *result.attrs.get("references", "").splitlines()])
         attrs = {"case": repr(case), "references": "\n".join(filter(None, references))}
         return result.assign_attrs({name: text for name, text in attrs.items() if text})
+
+    def _unknown(self, name: str, column: Column, owner: str = "") -> str:
+        """What to say of a name that neither the case nor its column has. A part may have it."""
+        whole = tuple(f"{path}." for path, _, value in walk(self) if value is column)  # those come without a prefix
+        paths = [path for plugin in (self, column) for path, _, _ in walk(plugin) if not path.startswith(whole)]
+        paths = [path for path in paths if path.endswith(f".{name}")]
+        if paths:
+            hint = f"Did you mean {' or '.join(map(repr, dict.fromkeys(paths)))}?"
+        else:
+            hint = suggest(name, [*self.declarations, *column.declarations])
+        return f"{owner or type(self).__name__} has no parameter {name!r}. {hint}"
 
     def summary(self, result: xr.Dataset) -> list[str]:
         """A few lines about a result, for the command to print."""
@@ -70,3 +84,34 @@ class Case(Plugin):
     def figures(self) -> Mapping[str, Figure]:
         """Further figures for the validation report, by name."""
         return {}
+
+
+def summary_of(case: Case, result: xr.Dataset) -> list[str]:
+    """The case's summary, which must be lines."""
+    return [_returned(case, "summary", line, str, "list of lines") for line in _items(case, "summary", result)]
+
+
+def figure_of(case: Case, result: xr.Dataset) -> Figure:
+    """The case's figure, which must be one."""
+    from matplotlib.figure import Figure
+
+    return _returned(case, "plot", case.plot(result), Figure, "matplotlib Figure")
+
+
+def checks_of(case: Case) -> Iterator[Check]:
+    """The case's checks as they come, each of which must be one."""
+    return (_returned(case, "checks", check, Check, "list of Checks") for check in _items(case, "checks"))
+
+
+def _items(case: Case, method: str, *arguments: Any) -> Iterable[Any]:
+    found = getattr(case, method)(*arguments)
+    if isinstance(found, str) or not isinstance(found, Iterable):
+        return _returned(case, method, found, list)
+    return found
+
+
+def _returned(case: Case, method: str, value: Any, kind: type[T], wanted: str = "") -> T:
+    if not isinstance(value, kind):
+        found = "nothing" if value is None else f"a {type(value).__name__}"
+        raise InputError(f"{type(case).__name__}.{method} gives {found}. Return a {wanted or kind.__name__}.")
+    return value

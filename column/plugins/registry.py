@@ -82,10 +82,15 @@ def matching(name: str, kind: Kind | None = None) -> list[Entry]:
     entries = installed(kind)
     if found := [entry for entry in entries if entry.answers_to(name)]:
         return found
-    wanted = (kind[0] if isinstance(kind, tuple) else kind or Plugin).__name__.lower()
+    groups = {entry.group for entry in entries}
+    wanted = GROUPS[groups.pop()].__name__.lower() if len(groups) == 1 else "plugin"
     others = [entry.group for entry in installed() if entry.answers_to(name)]
     aside = f" That name is among the {others[0]}." if others else ""
-    hint = suggest(name.rpartition(":")[2], [entry.name for entry in entries])
+    plain, names = _folded(name).rpartition(":")[2], list(dict.fromkeys(entry.name for entry in entries))
+    family = [one for one in names if plain and _folded(one).startswith(plain)]
+    hint = (
+        f"Choose from: {', '.join(family)}." if family[1:] else suggest(family[0] if family else plain, family or names)
+    )
     raise InputError(f"No installed {wanted} is called {name!r}.{aside} {hint}")
 
 

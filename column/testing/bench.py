@@ -68,6 +68,8 @@ def empty(cells: Grid) -> Column:
 def places(plugin: Plugin) -> tuple[str, ...]:
     """The parameters of a column that `plugin` can be."""
     if isinstance(plugin, Boundary):
+        if not plugin.ends or not set(plugin.ends) <= set(Boundary.ends):
+            raise InputError(f'ends = {plugin.ends!r}: write ("bottom",), ("top",) or ("bottom", "top").')
         if plugin.ends is Boundary.ends:  # a surface that does not say so is still a surface
             try:
                 evaluate(empty(grid(plugin, 4)).replace(top=plugin))

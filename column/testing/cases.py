@@ -8,7 +8,7 @@ import xarray as xr
 
 from column.errors import InputError
 from column.grid import Grid
-from column.plugins.case import Case
+from column.plugins.case import Case, figure_of, summary_of
 from column.testing import runs
 from column.testing.report import Failure, NotChecked
 
@@ -27,17 +27,12 @@ class Trial:
         return self.case.run()
 
     def result(self) -> str:
-        from matplotlib.figure import Figure
-
         result = self.solved
         bare = [str(name) for name, one in result.items() if one.dtype.kind == "f" and "units" not in one.attrs]
         if bare:
             raise Failure(f"{', '.join(bare)} has no units. Set the attribute, as in .assign_attrs(units=...).")
-        lines = self.case.summary(result)
-        if isinstance(lines, str) or not all(isinstance(line, str) for line in lines):
-            raise Failure("summary must return a list of lines.")
-        if not isinstance(self.case.plot(result), Figure):
-            raise Failure("plot must return a matplotlib Figure.")
+        summary_of(self.case, result)
+        figure_of(self.case, result)
         return f"{len(result)} variables with units, a summary and a figure"
 
     def mass(self) -> str:

@@ -52,6 +52,8 @@ def _evaluate(method: str, terms: Callable[[], Iterator[Term]]) -> list[Term]:
     try:
         with warnings.catch_warnings(action="error", category=UnitStrippedWarning), np.errstate(all="ignore"):
             return list(terms())
+    except NotChecked:
+        raise
     except DimensionalityError as error:
         units = [_unit_of(unit) for unit in (error.units1, error.units2)]
         if all(unit not in (None, Unit()) for unit in units):
@@ -84,6 +86,14 @@ def _formulas(working: Any, plugin: Plugin) -> dict[str, Callable[[], Iterator[T
     def simple(method: str, unit: str, *args: Any) -> dict[str, Callable[[], Iterator[Term]]]:
         return {method: lambda: iter([(method, getattr(working, method)(*args), unit)])}
 
+    def needed(method: str, unit: str, *args: Any) -> dict[str, Callable[[], Iterator[Term]]]:
+        def terms() -> Iterator[Term]:
+            if (value := getattr(working, method)(*args)) is None:
+                raise NotChecked(f"{method} returns nothing")
+            yield method, value, unit
+
+        return {method: terms}
+
     def kinks() -> Iterator[Term]:
         return (("kinks", kink, "m") for kink in working.kinks())
 
@@ -94,7 +104,7 @@ def _formulas(working: Any, plugin: Plugin) -> dict[str, Callable[[], Iterator[T
     if isinstance(plugin, Closure):
         closed = type(plugin).resistance is not Closure.resistance
         resistance = simple("resistance", "s/m", cells.z[..., :-1], cells.z[..., 1:]) if closed else {}
-        return simple("diffusivity", "m^2/s", cells.z) | resistance | {"kinks": kinks}
+        return needed("diffusivity", "m^2/s", cells.z) | resistance | {"kinks": kinks}
     if isinstance(plugin, Boundary):
         return {"relation": lambda: _relation(working)} | simple("offset", "m")
     if isinstance(plugin, Process):
@@ -102,7 +112,7 @@ def _formulas(working: Any, plugin: Plugin) -> dict[str, Callable[[], Iterator[T
         rates = simple("source", f"{tracer} / s", cells) | simple("loss_rate", "1/s", cells)
         return rates | {"release": lambda: release(tracer)}
     assert isinstance(plugin, Settling)
-    return simple("speed", "m/s")
+    return needed("speed", "m/s")
 
 
 def _relation(boundary: Boundary) -> Iterator[Term]:
@@ -153,7 +163,8 @@ def _attach_profiles(working: Plugin) -> None:
 
 
 def _metres(length: Any) -> Values:
-    return length if _nothing(length) else registry().Quantity(length).m_as("m")
+    """A bare number that is given as a height is in metres, as it is in a run."""
+    return length.m_as("m") if hasattr(length, "units") else length
 
 
 class _Profile(Profile):

@@ -9,7 +9,7 @@ from math import nan
 from os import PathLike
 
 from column.errors import InputError
-from column.plugins.case import Case
+from column.plugins.case import Case, checks_of
 from column.plugins.checks import Check
 from column.plugins.registry import Entry, installed, matching
 from column.validation import table
@@ -63,8 +63,8 @@ def _each(loaders: Mapping[str, Loader], report: Report | None) -> Iterator[tupl
         try:
             found = load()
             case = found() if isinstance(found, type) else found
-            for check in case.checks():
-                _ = check.passed  # anything but a Check of plain numbers raises here, and not in the table
+            for check in checks_of(case):
+                _ = check.passed  # anything but plain numbers raises here, and not in the table
                 checks.append(check)
             if not checks:
                 checks.append(Check("it yields no checks", nan, nan))

@@ -35,8 +35,8 @@ def test_help_imports_nothing_heavy():
     code = """
 import sys
 from column.command import main
-for words in (["--help"], ["run", "--help"], ["list", "--help"], ["plot", "--help"]):
-    main(words, standalone_mode=False)
+for words in ([], ["run"], ["list"], ["plot"], ["check"], ["validate"]):
+    main([*words, "--help"], standalone_mode=False)
 assert "numpy" not in sys.modules
 """
     assert "validate" in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
@@ -133,7 +133,7 @@ def test_a_mistake_in_a_users_file(write, refusal, code, message):
     ("line", "message"),
     [
         ("run towr", "Did you mean 'tower'?"),
-        ("run absent.py", "absent.py: No such file"),
+        ("run absent.py", "absent.py: there is no such file"),
         ("run fog.py:fg", "Did you mean 'fog'?"),
         ("run fog.py:Log", "is not a Case or Column"),
         ("run fog.py --set closure=mots", "Did you mean 'most'?"),
