@@ -25,6 +25,7 @@ COARSE = (5, 10, 20, 40)
 ROUNDING = 1e-11
 
 _MOST_CURVES, _MARKS = 5, 20
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Pair(NamedTuple):
@@ -143,6 +144,8 @@ def draw(axes: Axes, model: xr.DataArray, exact: xr.DataArray, log: bool = False
     shown = slice(np.finfo(float).tiny if log else 0, float(exact[height][present].max()))
     model, exact = model.sel({height: shown}), exact.sel({height: shown})
     z = model[height].values
+    if log:  # a finer grid reaches decades lower, where it has few points and would squeeze the rest
+        exact = exact.isel({height: slice(max(int(np.searchsorted(exact[height], z[0], "right")) - 1, 0), None)})
     along = np.log(z) if log else np.sqrt(z)
     marks = np.unique(np.searchsorted(along, np.linspace(along[0], along[-1], _MARKS)))
     for label, place in _curves(model, [str(dim) for dim in model.dims if dim != height]):
@@ -159,7 +162,7 @@ def draw(axes: Axes, model: xr.DataArray, exact: xr.DataArray, log: bool = False
 
 def _axis_label(array: xr.DataArray) -> str:
     unit = array.attrs.get("units", "1")
-    return str(array.name).replace("_", " ") + ("" if unit == "1" else f" ({unit})")
+    return str(array.name).replace("_", " ") + ("" if unit == "1" else f" ({unit.translate(_RAISED)})")
 
 
 def _curves(array: xr.DataArray, dims: list[str]) -> Iterable[tuple[str, dict[str, int]]]:

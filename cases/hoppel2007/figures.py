@@ -47,7 +47,7 @@ def _mean_flux(axes: Axes, case: PuffCase) -> None:
         model = np.diff(at(burden_above(case.run(times=None, **puffs)), 2), prepend=0) / interval
         exact = series(case.solution, "2 m", **puffs, **keywords(case)).mean_flux
         _both(axes, np.arange(1, _COUNT + 1), exact.values, model[::3], 3, f"every {interval} s")
-    axes.set(xlabel="number of puffs", ylabel="SI: mean flux at 2 m (m-2 s-1)")
+    axes.set(xlabel="number of puffs", ylabel="SI: mean flux at 2 m (m⁻² s⁻¹)")
 
 
 def _both(axes: Axes, x: Values, exact: Values, model: Values, step: int, label: str) -> None:

@@ -40,6 +40,7 @@ def _shares(case: Taylor2021) -> Figure:
     figure.suptitle("Lines: exact. Circles: the model.", fontsize="medium")
     pair = constant_flux(case, _CELLS)
     draw(axes, pair.model.turbulent_share, pair.exact.turbulent_share)
+    axes.legend(fontsize="small", loc="center", bbox_to_anchor=(0.75, 0.7))
     return figure
 
 

@@ -17,20 +17,26 @@ if TYPE_CHECKING:
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SPANS = {"d": 86400, "h": 3600, "min": 60, "s": 1}
+_ROUNDING = 1e-9
 _DECADES = 6  # at most, on a logarithmic scale
 
 
 def titled(array: xr.DataArray, name: str = "") -> str:
     """A label such as "concentration (kg m⁻³)"."""
-    unit = re.sub(
-        r"(?<=[A-Za-z])-?\d+(?![.\d])", lambda power: power[0].translate(_RAISED), array.attrs.get("units", "")
-    )
+    unit = _raised(array.attrs.get("units", ""))
     return (name or str(array.name).replace("_", " ")) + ("" if unit in ("", "1") else f" ({unit})")
+
+
+def _raised(unit: str) -> str:
+    return re.sub(r"(?<=[A-Za-z])-?\d+(?![.\d])", lambda power: power[0].translate(_RAISED), unit)
 
 
 def where(array: xr.DataArray, index: Mapping[str, Any]) -> str:
     """Words for a position along some dimensions."""
     words = {dim: label(array[dim].variable[at]) for dim, at in index.items()}
+    for dim in words.keys() - {"time"}:
+        if unit := array[dim].attrs.get("units"):
+            words[dim] = words[dim].replace(f" {unit}", f" {_raised(unit)}")
     if "time" in words:
         words["time"] = re.sub(r"(?<=\d)T(?=\d)", " ", words["time"]).removesuffix(":00")
     return ", ".join(word if dim == "time" else f"{dim} = {word}" for dim, word in words.items())
@@ -49,10 +55,16 @@ def logarithmic(values: Values, tail: float = 0) -> tuple[float, float] | None:
     return np.clip(np.quantile(positive, tail), high / 10**_DECADES, high / 100), high
 
 
+def level(values: Values) -> bool:
+    """Whether the values differ by rounding alone."""
+    values = np.asarray(values)[np.isfinite(values)]
+    return not values.size or bool(np.ptp(values) <= _ROUNDING * np.abs(values).max())
+
+
 def height_axis(axes: Axes, z: Values) -> None:
     """Logarithmic where the heights crowd towards the ground."""
     z = np.sort(z[z > 0])
-    if len(z) > 2 and z[-1] > 8 * np.median(z):
+    if len(z) > 2 and z[-1] > 6 * np.median(z):
         axes.set_yscale("log", nonpositive="clip")
         axes.set_ylim(max(z[0], z[-1] / 10**_DECADES), z[-1])
     axes.set_ylabel("height (m)")

@@ -12,7 +12,7 @@ import xarray as xr
 
 from column.errors import InputError
 from column.plots import panels
-from column.plots.axes import where
+from column.plots.axes import level, where
 from column.summary import batch_dimensions, main_variables
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ Panel = tuple[Callable[["Axes"], None], str]
 
 _MOST_LINES = 6
 _LEADING = ("concentration", "burden", "deposition_flux", "deposited", "emitted")
+_DULL = ("settling_speed", "budget_residual")
 _CURTAIN = 8  # times that it takes to fill one
 #: Variables that share a panel, by its label.
 _GROUPS = {
@@ -46,7 +47,10 @@ def plot(result: xr.Dataset) -> Figure:
         raise InputError("result holds no numbers to draw. Give the Dataset that steady() or run() returned.")
     result = result.squeeze()
     wide = [*_over_time(result)] if "time" in result.dims else []
-    narrow = [*_over_height(result)][: 2 if wide else 3] or ([] if wide else [*_over_batch(result)][:3])
+    narrow = [*_over_height(result)]
+    if narrow and result.sizes.get("time", 0) < _CURTAIN:  # a few times are best seen as profiles
+        wide, narrow = [], [*narrow[: 3 - bool(wide)], *wide[:1]]
+    narrow = narrow[: 2 if wide else 3] or ([] if wide else [*_over_batch(result)][:3])
     size = (8 + 3.6 * bool(narrow), max(2.4 * len(wide), 3 * len(narrow), 3.6)) if wide else (4 * len(narrow), 4.4)
     figure = Figure(figsize=size, layout="constrained")
     if wide:
@@ -81,8 +85,16 @@ def _over_time(result: xr.Dataset) -> Iterator[Panel]:
         else:
             yield _curtain(result, tall)
     flat = [name for name in names if not _height(result[name])]
-    for title, group in [*_grouped(flat, _LEADING)][:3]:
+    groups = [*_grouped(flat, _LEADING)]
+    changing = [(title, group) for title, group in groups if not all(_constant(result[name]) for name in group)]
+    for title, group in (changing if changing or tall is not None else groups)[:3]:
         yield _panel(panels.series, result, group, "time", title)
+
+
+def _constant(array: xr.DataArray) -> bool:
+    """Whether it keeps its value over time, in a few columns."""
+    few = array.isel({dim: slice(None, None, -(-array.sizes[dim] // _MOST_LINES)) for dim in batch_dimensions(array)})
+    return all(map(level, few.transpose(..., "time").values.reshape(-1, array.sizes["time"])))
 
 
 def _curtain(result: xr.Dataset, array: xr.DataArray) -> Panel:
@@ -96,7 +108,8 @@ def _curtain(result: xr.Dataset, array: xr.DataArray) -> Panel:
 
 def _over_height(result: xr.Dataset) -> Iterator[Panel]:
     names = [name for name in _telling(result) if _height(result[name])]
-    order = ("concentration", "diffusivity") if "time" in result.dims else ("concentration", "flux", "diffusivity")
+    long = result.sizes.get("time", 0) >= _CURTAIN
+    order = ("concentration", "diffusivity") if long else ("concentration", "flux", "diffusivity")
     for title, group in _grouped(names, order):
         yield _panel(panels.profiles, result, group, _height(result[group[0]]), title)
 
@@ -110,9 +123,9 @@ def _over_batch(result: xr.Dataset) -> Iterator[Panel]:
 
 
 def _telling(result: xr.Dataset) -> list[str]:
-    """The main variables, without those that are zero throughout or that only repeat an input."""
+    """The main variables, without those that are zero throughout, repeat an input or hold only rounding."""
     names = main_variables(result)
-    return [name for name in names if name != "settling_speed" and result[name].fillna(0).any()] or names
+    return [name for name in names if name not in _DULL and result[name].fillna(0).any()] or names
 
 
 def _grouped(names: list[str], first: tuple[str, ...]) -> Iterator[tuple[str, list[str]]]:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
-from column.plots.axes import height_axis, logarithmic, time_axis, titled
+from column.plots.axes import height_axis, level, logarithmic, time_axis, titled
 from column.units import Values
 
 if TYPE_CHECKING:
@@ -26,12 +26,15 @@ def profiles(axes: Axes, lines: Lines, name: str = "") -> None:
         z = line[line.dims[0]].values
         axes.plot(line.values, z, label=text, marker="o" if len(z) <= _FEW else "", markersize=3)
     height_axis(axes, z)
-    if limits := logarithmic(np.concatenate([line.values for line in lines.values()]), tail=0.02):
+    values = np.concatenate([line.values for line in lines.values()])
+    limits = logarithmic(values, tail=0.02)
+    if limits and np.quantile(values[values > 0], 0.1) < limits[1] / 30:  # not for a few cells beside a surface
         axes.set_xscale("log", nonpositive="clip")
         axes.set_xlim(limits[0] / 1.5, limits[1] * 1.5)
     else:
         axes.ticklabel_format(axis="x", scilimits=(-2, 4), useOffset=False)
         axes.locator_params(axis="x", nbins=5)
+        _hide_rounding(axes.set_xlim, lines)
     axes.set_xlabel(titled(line, name))
     _finish(axes, lines)
 
@@ -45,6 +48,7 @@ def series(axes: Axes, lines: Lines, name: str = "") -> None:
         axes.plot(x, line.values, label=text, linewidth=1.1, marker="o" if marked.any() else "", markersize=3,
                   markevery=marked)  # fmt: skip
     axes.ticklabel_format(axis="y", scilimits=(-2, 4), useOffset=False)
+    _hide_rounding(axes.set_ylim, lines)
     axes.set_ylabel(titled(line, name))
     _finish(axes, lines)
 
@@ -90,6 +94,14 @@ def _batch_axis(axes: Axes, coord: xr.DataArray) -> Values:
     if coord.min() > 0 and logarithmic(coord.values):
         axes.set_xscale("log")
     return coord.values
+
+
+def _hide_rounding(set_limits: Callable[[float, float], object], lines: Lines) -> None:
+    """Show a constant from zero. Left alone, the axis would spread its last digits over the panel."""
+    values = np.concatenate([line.values for line in lines.values()])
+    values = values[np.isfinite(values)]
+    if values.any() and level(values):
+        set_limits(min(0, 1.5 * values[0]), max(0, 1.5 * values[0]))
 
 
 def _finish(axes: Axes, lines: Lines) -> None:

@@ -7,6 +7,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from boundary import Absorbing, FixedConcentration
+from cases.hoppel2007 import Case1a
+from cases.taylor2021 import Taylor2021
 from cases.tower import Tower
 from closures import Log
 from column import Column, Grid, InputError, along, plot, write_netcdf
@@ -67,6 +69,20 @@ def test_every_kind_of_result(kind):
 def test_the_figure_shows_the_results_numbers():
     result = fog().steady()
     np.testing.assert_array_equal(plot(result).axes[0].lines[0].get_data(), [result.concentration, result.z])
+
+
+def test_a_few_times_are_drawn_as_profiles_and_nothing_shows_rounding():
+    labels = [axes.get_xlabel() for axes in plot(Case1a().run()).axes]
+    assert labels == ["concentration (m⁻³)", "flux (m⁻² s⁻¹)", "diffusivity (m² s⁻¹)"]
+    curtain, *others = plot(Case1a(times=[f"{time} s" for time in range(1, 11)]).run()).axes
+    assert curtain.collections and all(axes.get_ylabel() == "height (m)" for axes in others)
+    np.testing.assert_allclose(plot(Case1a().run()[["burden"]]).axes[0].get_ylim(), [0, 1.5])
+
+
+def test_a_surface_layer_gets_logarithmic_heights_and_readable_units():
+    axes = plot(Taylor2021(settling=along("settling", ["0 cm/s", "2 cm/s"])).run()).axes[0]
+    assert (axes.get_xscale(), axes.get_yscale()) == ("linear", "log")
+    assert "settling = 0.02 m s⁻¹" in texts(axes)
 
 
 def test_a_point_between_two_gaps_is_marked():
