@@ -63,6 +63,8 @@ def command(
         option = next(iter(reading)).replace("_", "-").replace("columns", "column")
         raise InputError(f"--{option} says how to read a forcing file. Give one, with --forcing.")
     found, changed = _case(case), changes(sets)
+    if not initial and isinstance(start := changed.get("initial"), str) and Path(start).suffix.lower() in _RESULTS:
+        initial = Path(changed.pop("initial"))
     files = {name: path for name, path in {"forcing": forcing, "initial": initial}.items() if path}
     for name in files:
         if name not in found.declarations:
@@ -72,8 +74,6 @@ def command(
             )
         if name in changed:
             raise InputError(f"{name} is given by both --{name} and --set. Leave one out.")
-    if isinstance(start := changed.get("initial"), str) and Path(start).suffix.lower() in _RESULTS:
-        raise InputError(f"initial = {start!r} names a file. Write --initial {start}.")
     _check_outputs(output, plot, [*files.values(), *changed.values(), *_settings(found)])
 
     changed |= _read(forcing, reading, initial)

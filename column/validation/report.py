@@ -55,10 +55,12 @@ class Report:
                 raise InputError(f"The report would overwrite {page}, which is no report. Choose another folder.")
 
     def draw(self, name: str, case: Case, checks: Iterable[Check]) -> None:
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+
         self._about[name] = " ".join([(getdoc(case) or "").partition("\n")[0], case.reference]).strip()
         for caption, figure in _figures(case, checks):
             file = self._new_file(f"{name} {caption}")
-            figure.savefig(self.folder / file, dpi=100)
+            FigureCanvasAgg(figure).print_png(self.folder / file)  # savefig would draw it twice
             text = escape(caption)
             self._parts[name].append(f'<figure><img src="{file}" alt="{text}"><figcaption>{text}</figcaption></figure>')
 

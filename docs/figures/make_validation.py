@@ -13,6 +13,7 @@ from column import Convergence, along, validate
 from column.validation.table import markdown
 
 HERE = Path(__file__).parent
+REFINED = (", 200 cells$", ", 800 cells$", "^change with the lid")
 CIRCLES = {"marker": "o", "linestyle": "", "fillstyle": "none", "markersize": 5}
 
 
@@ -64,14 +65,29 @@ def readme():
     return figure
 
 
+def tables(cases):
+    """One row a case for the checks on refined grids, with the worst of each figure, and then every other check."""
+    lines, others = ["| case | 200 cells | 800 cells | order | budget | lid |", "| --- |" + " --: |" * 5], {}
+    for name, checks in cases.items():
+        coarse, fine, lid = ([one for one in checks if re.search(words, one.name)] for words in REFINED)
+        if fine:
+            errors = [f"{max(one.error for one in group):.1e}" if group else "-" for group in (coarse, fine, lid)]
+            order, budget = min(one.order for one in fine), max(one.budget_residual for one in coarse + fine + lid)
+            lines.append(f"| `{name}` | {errors[0]} | {errors[1]} | {order:.2f} | {budget:.0e} | {errors[2]} |")
+        others[name] = [one for one in checks if not (fine and one in coarse + fine + lid)]
+    return "\n".join(lines) + "\n", markdown(others)
+
+
 def main():
     save(readme(), "readme.png")
     save(taylor2021.Taylor2021().figures()["Fig. 2, deposition velocities"], "taylor2021-velocities.png")
     save(*hoppel2007.Case7().figures().values(), "hoppel2007-case7.png")
     found = validate()
+    assert found.passed, found
     save(found.checks["hoppel2007-case5"][1].figure(), "hoppel2007-case5.png")
     page = HERE.parent / "validation.md"
-    text = re.sub(r"(?m)^\| case \| check \|.*\n(\|.*\n)*", lambda _: markdown(found.checks), page.read_text("utf-8"))
+    new = iter(tables(found.checks))
+    text = re.sub(r"(?m)^\| case \| (check|200 cells) \|.*\n(\|.*\n)*", lambda _: next(new), page.read_text("utf-8"))
     page.write_text(text, encoding="utf-8")
     print(found)
 

@@ -53,7 +53,6 @@ def test_a_slip_in_the_options(aerocolumn, line, mend):
     [
         ("run tower --set u_star=0.3m/s", "Did you mean 'closure.u_star'?"),
         ("run fog.py --set z0c=1mm", "The column has no parameter 'z0c'. Did you mean 'bottom.z0c'?"),
-        ("run fog.py --set initial=old.nc", "Write --initial old.nc."),
         ("run fog", "write fog.py."),
         ("check both:Even", "write both.py:Even."),
         ("check both.py:Plain", "Derive it from one"),
@@ -65,6 +64,11 @@ def test_a_slip_in_the_options(aerocolumn, line, mend):
 def test_a_slip_in_a_name(write, refusal, line, mend):
     write("both.py", BOTH)
     assert mend in refusal(line)
+
+
+def test_an_earlier_result_may_be_set_like_any_parameter(aerocolumn):
+    aerocolumn("run fog.py --set duration=1h -o old.nc")
+    assert "3600 s to 7200 s" in aerocolumn("run fog.py --set duration=1h --set initial=old.nc").stdout
 
 
 def test_a_file_does_not_hide_an_installed_name(write, aerocolumn):
