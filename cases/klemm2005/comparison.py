@@ -29,8 +29,8 @@ _LABELS = {
 def compare_monthly(model: xr.Dataset, measurement: xr.Dataset, *, flux: str = "deposition_flux") -> xr.Dataset:
     """Monthly sums of a fog case's result and of `eddy_covariance`, over the intervals that both have.
 
-    `flux` may also be "turbulent_deposition" or "sedimentation". The measurement's limits are those of its
-    `uncertainty`, added in quadrature; that belongs to the covariance, so sedimentation alone has none.
+    `flux` may also be "turbulent_deposition" or "sedimentation". The measurement's limits add, in quadrature, the
+    larger of `uncertainty` and any `sampling_uncertainty`. Both are the covariance's: sedimentation alone has none.
     """
     if flux not in _FLUXES:
         raise InputError(f"flux = {flux!r} is not known. Choose from: {', '.join(_FLUXES)}.")
@@ -48,6 +48,8 @@ def compare_monthly(model: xr.Dataset, measurement: xr.Dataset, *, flux: str = "
         array.copy(data=to_si(str(array.name), array, "kg m-2 s-1"))
         for array in (model[flux], measurement[flux], measurement.uncertainty)
     )
+    if "sampling_uncertainty" in measurement:
+        error = np.fmax(error, to_si("sampling_uncertainty", measurement.sampling_uncertainty, "kg m-2 s-1"))
     both, duration = ours.notnull() & theirs.notnull(), model.duration
     ours, theirs = ours.where(both), theirs.where(both)
     modelled, measured = records.monthly(ours * duration), records.monthly(theirs * duration)

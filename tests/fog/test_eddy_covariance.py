@@ -125,3 +125,10 @@ def test_monthly_comparison_uses_only_what_both_have():
         compare_monthly(model, fluxes([1, 2], "1h"))
     with pytest.raises(InputError, match="model has no error_factor"):
         compare_monthly(fluxes([1, 2]), model)
+
+
+def test_monthly_limits_allow_for_the_sampling_of_eddies():
+    measurement = fluxes([1, 2])
+    measurement["sampling_uncertainty"] = measurement.uncertainty.copy(data=np.array([0.05, 0.7]) / 1800)
+    result = compare_monthly(fluxes([1, 2], error_factor=1.1), measurement)
+    np.testing.assert_allclose(result.measured_upper - result.measured, 1.96 * np.hypot(0.1, 0.7))
