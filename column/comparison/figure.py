@@ -56,7 +56,8 @@ def _profiles(figure: Figure, comparison: xr.Dataset, label: str) -> None:
         right.plot(one.rmse, z, f"C{number}x--", label=None if number else "root-mean-square error")
     right.axvline(0, color="0.4", linewidth=0.8)
     if limits := logarithmic(np.concatenate([line.get_xdata() for line in left.lines])):
-        left.set(xscale="log", xlim=(limits[0] / 2, 2 * limits[1]))
+        peaks = [np.nanmax(line.get_xdata(), initial=0) for line in left.lines]  # no profile may fall off the axis
+        left.set(xscale="log", xlim=(min(limits[0], *(peak for peak in peaks if peak > 0)) / 2, 2 * limits[1]))
     left.set(xlabel=label, ylabel="height (m)", ylim=(0, None))
     right.set(xlabel=titled(comparison.bias, "ours − model"))
     left.legend()

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
+from column.comparison.formulas import with_formula
 from column.errors import InputError, suggest
 from column.files.atomic import as_path
 from column.files.conventions import storable
@@ -45,8 +46,8 @@ def one_column(
         if name not in file.data_vars:
             raise InputError(f"it has no variable {name!r}. {suggest(str(name), map(str, file.data_vars))}")
     if any(" since " in str(found.attrs.get("units")) for found in file.variables.values()):
-        file = _dated(file)
-    file = _selected(with_positions(file), select)
+        file = _dated(file, variables)
+    file = _selected(with_positions(with_formula(file, notes)), select)
     if place and not {"latitude", "longitude"} & set(file.coords):
         notes.append(f"It states no position, and is taken to be at {place}.")
     elif place:
@@ -63,8 +64,9 @@ def one_column(
     return file.squeeze([dim for dim, size in file.sizes.items() if size == 1 and dim not in {"time", *levels}])
 
 
-def _dated(file: xr.Dataset) -> xr.Dataset:
-    instants = any("time: point" in str(found.attrs.get("cell_methods")) for found in file.values())
+def _dated(file: xr.Dataset, variables: Sequence[str]) -> xr.Dataset:
+    # Only the chosen variables count: beside monthly means, constants are often marked as instants.
+    instants = any("time: point" in str(file[name].attrs.get("cell_methods")) for name in variables)
     file = file.copy()
     for found in file.variables.values():
         if instants and " since " in str(found.attrs.get("units")):

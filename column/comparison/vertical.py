@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from column.comparison.formulas import SURFACE_PRESSURES, around, terms_of
 from column.comparison.layers import Air, Layers, from_heights, from_pressure, sides
 from column.errors import InputError
 from column.files.conventions import parents
@@ -29,7 +30,7 @@ _NAMES = {
     "air_density": (),
     "air_pressure": ("pfull", "pressure_fl"),
     "atmosphere_mass_of_air_per_unit_area": ("airmass",),
-    "surface_air_pressure": ("ps", "sp", "aps"),
+    "surface_air_pressure": SURFACE_PRESSURES,
 }
 _HALF_PRESSURES = ("pressure_hl", "phalf", "pres_ifc")
 
@@ -122,7 +123,7 @@ class Vertical:
 
     def _terms(self, air: Air, notes: Notes) -> dict[str, Values]:
         """The formula's terms at the half levels, each on (time, layer, side)."""
-        names = _parsed(self.file[self.name])
+        names = terms_of(self.file[self.name])
         units = next((units for units in _FORMULAS if units.keys() == names.keys()), None)
         if units is None:
             raise InputError(
@@ -140,7 +141,10 @@ class Vertical:
                 mend = "Give surface_pressure." if term == "ps" else "Add it to the file."
                 raise InputError(f"it lacks {name}, which the formula_terms of {self.name} name. {mend}")
             elif self.dim in self.file[name].dims:
-                terms[term] = self._bounds(self._at_half_levels(term, name), name, units[term])
+                bounds = self._bounds(self._at_half_levels(term, name), name, units[term])
+                terms[term] = around(self._values(name, units[term], [self.dim]), bounds, name, notes)
+            elif term in ("a", "ap", "b") and self.file[name].ndim:
+                terms[term] = self._bounds(name, name, units[term])
             else:
                 terms[term] = self._values(name, units[term], [])[:, None, None]
         return terms
@@ -149,7 +153,7 @@ class Vertical:
         """The variable that holds a term between the layers, in CF's way or in that of the model."""
         stated = [self.file[self.name].attrs.get("bounds")]
         stated += [key for key, found in self.file.coords.items() if found.shape == (self.count + 1,)]
-        options = [_parsed(self.file[key]).get(term) for key in stated if key in self.file.variables]
+        options = [terms_of(self.file[key]).get(term) for key in stated if key in self.file.variables]
         options += [self.file[name].attrs.get("bounds"), f"{name}_bnds", f"{name}_bounds", re.sub("m$", "i", name)]
         for option in options:
             if option in self.file.variables and option != name:
@@ -207,8 +211,3 @@ def require_column(name: str, variable: xr.Variable, dims: list[Any]) -> None:
             f"{name} also lies along {listed(extra)}. Choose one column with latitude and longitude, and choose "
             "along any other dimension with select."
         )
-
-
-def _parsed(coordinate: xr.DataArray) -> dict[str, str]:
-    pairs = re.findall(r"(\w+):\s*(\S+)", str(coordinate.attrs.get("formula_terms", "")))
-    return {term.lower(): name for term, name in pairs}

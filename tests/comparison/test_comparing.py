@@ -99,6 +99,13 @@ def test_instants_and_means(ours, hybrid):
     np.testing.assert_allclose([found.ours, found.model], [1e-11 * DAY, 2e-3], rtol=1e-8)
 
 
+def test_a_constant_that_is_marked_as_an_instant_leaves_the_means_alone(ours, hybrid):
+    hybrid.ap.attrs["cell_methods"] = "time: point"
+    hybrid = hybrid.assign_coords(time=hybrid.time.copy(data=[1.0, 2]))
+    found = compare(ours, surface(hybrid, "loadss", [1, 3], units="g m-2"), "loadss", **HERE)
+    np.testing.assert_allclose(found.ours, [0.5e-11 * DAY, 1.5e-11 * DAY], rtol=1e-8)
+
+
 def test_a_climatology_is_compared_by_its_mean(ours, hybrid):
     file = surface(hybrid, "loadss", [1, 3], units="g m-2").assign(time_bnds=(("time", "bnds"), [[0, 1.5], [1, 1.5]]))
     file.time.attrs["climatology"] = file.time.attrs.pop("bounds")
@@ -188,6 +195,11 @@ def test_the_command_with_a_batch_and_a_sum_of_types(hybrid, tmp_path, monkeypat
         result = CliRunner().invoke(main, words + more)
         assert result.exit_code == 1
         assert reason in result.output
+
+
+def test_a_profile_far_below_the_other_stays_in_the_figure(ours, hybrid):
+    found = compare(ours, hybrid.assign(mmrss=hybrid.mmrss.copy(data=1e9 * hybrid.mmrss.values)), "mmrss", **HERE)
+    assert plot_comparison(found).axes[0].get_xlim()[0] < found.ours.mean("time").max()
 
 
 def test_the_figures_show_the_numbers(ours, hybrid):

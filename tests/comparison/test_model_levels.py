@@ -52,7 +52,43 @@ def with_half_pressures(file):
     return file[["mmrss"]].drop_vars("lev").assign(phalf=(pressure / 100).assign_attrs(units="hPa"))
 
 
+def without_formula(file):
+    for name in ("lev", "lev_bnds"):
+        del file[name].attrs["formula_terms"]
+    return file
+
+
+def with_a_misspelt_formula(file):
+    """As CNRM writes them, with no unit for ap."""
+    file = without_formula(file).rename(ap="first", ap_bnds="first_bnds")
+    file.lev.attrs["formula_term"] = "ap: first b: b ps: ps"
+    return file.assign(first=file["first"].drop_attrs(deep=False))
+
+
+def with_coefficients_between(file):
+    file = without_formula(file).drop_vars(["ap_bnds", "b_bnds", "lev_bnds"])
+    return file.assign(ap=("half", AP[::-1], {"units": "Pa"}), b=("half", B[::-1]))
+
+
+def with_level_numbers(file):
+    """As CDO writes the lowest three of four levels."""
+    a, b = np.append(AP, 0)[::-1], np.append(B, 0)[::-1]
+    file = file[["mmrss", "ps"]].rename(ps="sp")
+    file = file.assign(hyai=("nhyi", a, {"units": "Pa"}), hybi=("nhyi", b), hybm=("nhym", (b[1:] + b[:-1]) / 2))
+    file["hyam"] = "nhym", (a[1:] + a[:-1]) / 2, {"units": "Pa"}
+    return file.assign_coords(lev=("lev", [2.0, 3, 4], {"formula_terms": "ap: hyam b: hybm ps: aps"}))
+
+
 LAYOUTS = {
+    "no formula": lambda file: without_formula(with_p0(file)).rename(ap="a", ap_bnds="a_bnds"),
+    "misspelt formula": with_a_misspelt_formula,
+    "coefficients between": with_coefficients_between,
+    "coefficients the other way": lambda file: (
+        with_coefficients_between(file)
+        .assign_coords(lev=("lev", file.lev.values * 1000, {"units": "hPa"}))
+        .sortby("lev", ascending=False)
+    ),
+    "level numbers": with_level_numbers,
     "top first": lambda file: file,
     "ground first": lambda file: file.isel(lev=slice(None, None, -1)),
     "transposed": lambda file: file.isel(bnds=[1, 0]).transpose(),
@@ -66,6 +102,21 @@ LAYOUTS = {
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_hybrid_pressure(layout, hybrid):
     levels = read_levels(LAYOUTS[layout](hybrid.isel(time=[0])), "mmrss", temperature="280 K", **HERE)
+    np.testing.assert_allclose(levels.z_face, FACES, rtol=1e-12)
+    assert levels.mmrss.values.tolist() == [[3e-9, 2e-9, 1e-9]]
+
+
+@pytest.mark.parametrize(
+    ("fault", "spoil"),
+    [
+        ("upside down", lambda bounds: (bounds.dims, bounds.values[::-1])),
+        ("shuffled", lambda bounds: (bounds.dims[::-1], bounds.values.reshape(2, -1))),
+    ],
+)
+def test_bounds_are_put_in_the_order_of_their_layers(fault, spoil, hybrid):
+    file = hybrid.isel(time=[0]).assign(ap_bnds=spoil(hybrid.ap_bnds), b_bnds=spoil(hybrid.b_bnds))
+    with pytest.warns(ColumnWarning, match=fault):
+        levels = read_levels(file, "mmrss", temperature="280 K", **HERE)
     np.testing.assert_allclose(levels.z_face, FACES, rtol=1e-12)
     assert levels.mmrss.values.tolist() == [[3e-9, 2e-9, 1e-9]]
 
