@@ -51,6 +51,26 @@ def test_era5_every_sixth_hour_still_sums_over_one(read, times):
     assert_allclose(met.sensible_heat_flux[0, 0], [1, 2])
 
 
+@pytest.mark.parametrize(("number", "members", "flux"), [(0, 0, 3), (4, 0, 1), (0, 10, 1)])
+def test_one_member_of_the_era5_ensemble_sums_over_three_hours(read, number, members, flux):
+    file = era5([3, 6], zust=([0.3, 0.3], "m s**-1"), sshf=([-10800, -10800], "J m**-2"))
+    file.sshf.attrs["GRIB_totalNumber"] = members
+    assert_allclose(read(file.assign_coords(number=number)).sensible_heat_flux[0, 0], flux)
+
+
+def test_a_lone_era5_record_may_be_a_monthly_mean(read):
+    file = era5([0], zust=([0.3], "m s**-1"), sshf=([-864000], "J m**-2"))
+    with pytest.warns(ColumnWarning, match="monthly mean"):
+        read(file)
+    assert_allclose(read(file, columns={"sensible_heat_flux": "-sshf [J m-2 d-1]"}).sensible_heat_flux[0, 0], 10)
+
+
+def test_wrf_starts_from_a_placeholder(read):
+    times = np.array(["2021-01-01_00:00:00", "2021-01-01_01:00:00"], "S19")
+    file = xr.Dataset({"Times": ("Time", times), "UST": ("Time", np.float32([1e-4, 0.25]), {"units": "m s-1"})})
+    assert_array_equal(read(file).u_star, [NAN, 0.25])
+
+
 def test_era5_land_sums_run_from_midnight(read):
     flux = 50.0 + np.arange(72) % 24
     sums = -3600 * flux.reshape(3, 24).cumsum(axis=1).ravel()

@@ -175,3 +175,40 @@ def test_reddyproc_by_month_and_minute(read, times):
 def test_a_stated_unit_counts_before_the_convention(read):
     met = read("TIMESTAMP_START,USTAR,TA (K),PA\n,cm/s,,hPa\n202101010000,3,280,990\n")
     assert_allclose(met.to_dataarray().values.ravel(), [0.03, 280, 99000])
+
+
+@pytest.mark.parametrize("fields", [0, 9])
+def test_eddypro_rows_without_data_may_have_any_length(read, fields):
+    met = read(
+        "filename,date,time,u*,L\na.ghg,2021-03-01,00:30,0.1,0.150-100\n"
+        f"not_enough_data,2021-03-01,01:00{',-9999' * fields}\nb.ghg,2021-03-01,01:30,0.2,*******\n"
+    )
+    assert_allclose(met.u_star, [0.1, NAN, 0.2])
+    assert_allclose(met.obukhov_length, [1.5e-101, NAN, NAN])
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("TIMESTAMP_MIDDLE", "00:15"), ("TIMESTAMP_END", "00:00"), ("TIMESTAMP", "00:30")]
+)
+def test_fluxnet_stamps_go_by_their_name(read, times, name, start):
+    met = read(f"{name},WS_F,USTAR\n2021-01-01T00:30Z,2,0.3\n2021-01-01T01:00Z,2,0.3\n")
+    assert times(met)[0] == f"2021-01-01 {start}"
+    assert ("Assumed that each time marks the start" in met.notes) == (name == "TIMESTAMP")
+    assert "local standard time" not in met.notes
+
+
+def test_a_fuller_column_is_pointed_out(read):
+    text = "TIMESTAMP_START,USTAR_1_1_1,USTAR_1_1_2\n202101010000,0.1,0.2\n202101010030,,0.3\n202101010100,,0.4\n"
+    with pytest.warns(ColumnWarning, match='"u_star": "USTAR_1_1_2"'):
+        assert_allclose(read(text).u_star, [0.1, NAN, NAN])
+    assert_allclose(read(text, columns={"u_star": "USTAR_1_1_2"}).u_star, [0.2, 0.3, 0.4])
+
+
+def test_long_gaps_in_a_towers_own_length_are_derived(read):
+    own = [-9999] * 4 + [-99] + [-9999] * 3 + [-98]
+    rows = [f"20210101{hour:02}00,0.3,20,{length},99\n" for hour, length in enumerate(own)]
+    met = read("TIMESTAMP_START,USTAR,H,MO_LENGTH,PA\n" + "".join(rows))
+    density = 99000 / (287.05 * 280)  # the temperature cancels
+    derived = -density * 1004.67 * 280 * 0.3**3 / (0.4 * 9.81 * 20)
+    assert_allclose(met.obukhov_length, [derived] * 4 + [-99] + [NAN] * 3 + [-98])
+    assert "for 4 records in gaps of over 3 h" in met.notes

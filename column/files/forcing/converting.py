@@ -25,16 +25,35 @@ def convert(raw: Raw, notes: Notes) -> xr.Dataset:
             values = _read(name, pick, raw, notes)
             variables[name] = raw.data[pick.column].dims, values, VARIABLES[name].attrs
             if not np.isnan(values).all():
+                _point_to_fuller(name, pick, values, raw, notes)
                 break
     return xr.Dataset(variables, raw.data.coords)
 
 
-def _read(name: str, pick: Pick, raw: Raw, notes: Notes) -> Values:
-    column = raw.data[pick.column]
-    values = column.values.astype(float)
+def _point_to_fuller(name: str, pick: Pick, values: Values, raw: Raw, notes: Notes) -> None:
+    """Sensors are not mixed, but the user should know if the first was out of use for most of the time."""
+    count = np.count_nonzero(~np.isnan(values))
+    if 2 * count >= values.size:
+        return
+    for other in raw.picks[name][raw.picks[name].index(pick) + 1 :]:
+        if (more := np.count_nonzero(~np.isnan(_without_fills(name, other, raw)))) > 2 * count:
+            notes.warn(
+                f"{pick.column} has {counted(count, 'value')} of {name}, and {other.column} has {more}. To read "
+                f'that one, give columns={{"{name}": "{"-" * (other.sign < 0)}{other.column}"}}.'
+            )
+            return
+
+
+def _without_fills(name: str, pick: Pick, raw: Raw) -> Values:
+    values = raw.data[pick.column].values.astype(float)
     values[np.isfinite(values) & (abs(values) > 1e30)] = np.nan  # NetCDF's default fill, and its like
     for fill in (*FILLS, raw.layout.fills.get(name, np.nan)):
         values[abs(values - fill) < 1e-3] = np.nan
+    return values
+
+
+def _read(name: str, pick: Pick, raw: Raw, notes: Notes) -> Values:
+    column, values = raw.data[pick.column], _without_fills(name, pick, raw)
     if np.isnan(values).all():
         notes.append(f"The column {pick.column}, for {name}, is missing in every record.")
         return values

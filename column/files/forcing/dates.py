@@ -13,6 +13,8 @@ from column.files.forcing.notes import Notes
 from column.files.forcing.numbers import tidy, to_numbers
 from column.units import to_si
 
+ZONED = "The file's times state their zone, and are converted to UTC."
+
 _ZONE = r"\s*(Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?"
 _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?\s*([AP]M)?" + _ZONE)
 _COMPACT_CLOCK = re.compile(r"[ T]?(?:(\d\d)([0-5]\d)?([0-5]\d)?)?(?:[.,]0*)?()" + _ZONE)
@@ -115,7 +117,7 @@ class TimeColumns:
                     f"line {self.lines[zoned.argmin()]} has a time without a zone, but line "
                     f"{self.lines[zoned.argmax()]} has one with a zone. Write them all alike."
                 )
-            notes.append("The file's times state their zone, and are converted to UTC.")
+            notes.extend({ZONED}.difference(notes))
         for cells in self.cells[1:]:  # an empty time of day is not midnight
             seconds[[not cell.strip() for cell in cells]] = np.nan
         return _after(dates, pd.Series(seconds))

@@ -1,4 +1,4 @@
-"""What a file lacks, worked out from what it has. A variable with any value of its own is left alone."""
+"""What a file lacks, worked out from what it has. Its own values are never replaced."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,13 +7,16 @@ import numpy as np
 import xarray as xr
 
 from column.files.forcing import air
-from column.files.forcing.notes import Notes, counted, listed
+from column.files.forcing.gaps import outages
+from column.files.forcing.notes import Notes, counted, listed, span
 from column.files.forcing.sea import Turbulence, over_sea
 from column.files.forcing.variables import RESULTS, VARIABLES
 from column.files.forcing.weather import CODE_TABLE
 
 #: What stands in for a minor ingredient that a file lacks altogether.
 TYPICAL = {"air_pressure": 101325.0, "air_temperature": 288.15, "relative_humidity": 0.8}
+#: Seconds. Towers often give L for only some of their years, whereas a short gap is a value that they rejected.
+OUTAGE = 3 * 3600.0
 
 
 @dataclass
@@ -109,8 +112,13 @@ class Derivation:
         # Some of WRF's surface schemes leave 1/L at zero throughout.
         if self._can(name, "inverse_obukhov_length") and (abs(met.inverse_obukhov_length) > 0).any():
             self._set(name, 1 / met.inverse_obukhov_length, "its inverse")
-        if not self._can(name, "u_star", "sensible_heat_flux"):
+        if not self._has("u_star", "sensible_heat_flux"):
             return
+        lacking = None
+        if self._has(name):
+            lacking = outages(met[name], OUTAGE) & (met.u_star + met.sensible_heat_flux).notnull()
+            if not lacking.any():
+                return
         heat, origin = met.sensible_heat_flux, "u_star and sensible_heat_flux"
         if self._has("latent_heat_flux", "sea_surface_temperature"):
             share = air.VAPOUR_BUOYANCY * air.HEAT_CAPACITY * self._minor("air_temperature") / air.LATENT_HEAT
@@ -120,7 +128,11 @@ class Derivation:
         capacity = self._minor("air_pressure") * air.HEAT_CAPACITY / air.GAS_CONSTANT
         length = -capacity * met.u_star**3 / (air.KARMAN * air.GRAVITY * heat)
         calm = (met.u_star == 0) & heat.notnull()  # nothing mixes, whatever the length
-        self._set(name, length.where(~calm, np.inf), origin)
+        length = length.where(~calm, np.inf)
+        if lacking is not None:
+            length = length.where(lacking, met[name])
+            origin += f", for {counted(lacking.sum(), 'record')} in gaps of over {span(OUTAGE)} in the file's own"
+        self._set(name, length, origin)
 
     def _sea(self) -> None:
         met = self.forcing

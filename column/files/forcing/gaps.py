@@ -46,6 +46,15 @@ def bridge(forcing: xr.Dataset, names: list[str], longest: float) -> xr.Dataset:
     return forcing
 
 
+def outages(array: xr.DataArray, longest: float) -> xr.DataArray:
+    """Where `array` is missing for more than `longest` seconds on end."""
+    array = array.transpose(..., "time")
+    padded = np.pad(array.values, [(0, 0)] * (array.ndim - 1) + [(1, 1)])  # so that gaps at the ends have a length
+    seconds = np.pad(seconds_of(array.time.values), 1, mode="reflect", reflect_type="odd")
+    bridged = _interpolated(np.where(np.isnan(padded), np.nan, 0), seconds, longest)
+    return array.isnull() & np.isnan(bridged[..., 1:-1])
+
+
 def report(before: xr.Dataset, after: xr.Dataset, names: list[str], longest: float, notes: Notes) -> None:
     """Note how many values of each variable were bridged, and how many were not."""
     for name in names:

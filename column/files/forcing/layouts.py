@@ -22,6 +22,8 @@ class Layout:
     spellings: Mapping[str, str] = field(default_factory=dict)
     #: The place of a time stamp in its interval, where the format says so.
     stamps: str | None = None
+    #: The same for each time column, where its name says so.
+    named_stamps: Mapping[str, str] = field(default_factory=dict)
     #: The column, if any, that holds the ends of the intervals.
     ends: str = ""
     clock: str = ""
@@ -33,6 +35,8 @@ class Layout:
     corrections: bool = False
     #: A last column that some rows lack.
     optional_last: str = ""
+    #: A word that marks a row without values, which may then have any number of fields.
+    void: str = ""
     #: The heights of the wind and of the air temperature in metres, where the format fixes them.
     heights: tuple[float | None, float | None] = (None, None)
     #: The height to assume for both otherwise.
@@ -41,9 +45,9 @@ class Layout:
 
 AMERIFLUX = Layout(
     "AmeriFlux or FLUXNET",
-    marks=("TIMESTAMP_START | TIMESTAMP_END | TA_F_MDS | H_F_MDS",),
+    marks=("TIMESTAMP_START | TIMESTAMP_END | TIMESTAMP_MIDDLE | TA_F_MDS | H_F_MDS | WS_F | PA_F",),
     columns={
-        "time": "TIMESTAMP_START | TIMESTAMP_END | TIMESTAMP",
+        "time": "TIMESTAMP_START | TIMESTAMP_END | TIMESTAMP_MIDDLE | TIMESTAMP",
         "u_star": "USTAR [m/s]",
         "obukhov_length": "MO_LENGTH [m]",
         "boundary_layer_height": "PBLH [m]",
@@ -56,8 +60,9 @@ AMERIFLUX = Layout(
     },
     qualifiers=r"(_pi)?(_f)?(_\d+(_\d+_(\d+|a))?)?(_pi)?(_f)?",  # investigator's, gap-filled, position
     estimates="_f(_|$)",
-    stamps="start",
+    named_stamps={"timestamp_start": "start", "timestamp_middle": "middle", "timestamp_end": "end"},
     ends="TIMESTAMP_END",
+    void="not_enough_data",
     clock="local standard time",
 )
 
@@ -67,8 +72,8 @@ CAMPBELL = Layout(
     columns={
         "time": "TIMESTAMP",
         "u_star": "USTAR | u_star",
-        "obukhov_length": "MO_LENGTH",
-        "sensible_heat_flux": "H",
+        "obukhov_length": "MO_LENGTH | L",
+        "sensible_heat_flux": "H | Hc | Hs",
         "wind_speed": "WS",
         "air_temperature": "TA",
         "air_pressure": "PA",
@@ -80,7 +85,7 @@ CAMPBELL = Layout(
 
 EDDYPRO = Layout(
     "EddyPro full output",
-    marks=("date", "time", "u*", "filename | DOY | (z-d)/L | qc_H"),
+    marks=("date", "time", "u*", "filename | DOY | (z-d)/L | qc_H | qc_Tau | co2_flux | used_records | x_peak"),
     columns={
         "time": "date + time",
         "u_star": "u* [m/s]",
@@ -92,6 +97,7 @@ EDDYPRO = Layout(
         "relative_humidity": "RH [%]",
     },
     stamps="end",
+    void="not_enough_data",
 )
 
 REDDYPROC = Layout(
@@ -195,7 +201,7 @@ ERA5 = Layout(
     "ERA5",
     marks=(
         "latitude | lat | valid_time | zust | sshf",
-        "zust | blh | sshf | ishf | msshf | avg_ishf | t2m | u10 | si10",
+        "zust | blh | sshf | ishf | msshf | avg_ishf | t2m | u10 | si10 | 2t | 10u | VAR_2T | VAR_10U",
     ),
     columns={
         "u_star": "zust",
@@ -206,12 +212,12 @@ ERA5 = Layout(
         "sensible_heat_flux": "-ishf | -sshf | -msshf | -avg_ishf",
         "latent_heat_flux": "-slhf | -mslhf | -avg_slhtf",
         "wind_speed": "si10",
-        "eastward_wind": "u10",
-        "northward_wind": "v10",
-        "air_temperature": "t2m",
+        "eastward_wind": "u10 | 10u | VAR_10U",
+        "northward_wind": "v10 | 10v | VAR_10V",
+        "air_temperature": "t2m | 2t | VAR_2T",
         "air_pressure": "sp",
-        "dew_point": "d2m",
-        "sea_surface_temperature": "sst",
+        "dew_point": "d2m | 2d | VAR_2D",
+        "sea_surface_temperature": "sst | SSTK",
     },
     stamps="instant",
     clock="UTC",

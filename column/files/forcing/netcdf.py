@@ -101,7 +101,7 @@ def _signed(name: str, pick: Pick, array: xr.DataArray) -> Pick:
     """A heat flux counts the way that it says, whatever it is called; but ECMWF's standard names mislead."""
     if not name.endswith("heat_flux"):
         return pick
-    says = f"{array.attrs.get('positive')} {array.attrs.get('standard_name')}"
+    says = f"{array.attrs.get('positive')} {array.attrs.get('standard_name')}".lower()
     if "down" in says:
         return replace(pick, sign=-1)
     from_ecmwf = "GRIB_paramId" in array.attrs or re.search(r"J|\*\*", str(array.attrs.get("units")))

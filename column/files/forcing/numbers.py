@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from column.errors import InputError
 
 MISSING = {"", "-", "--", "---", ".", "?", "m", "mm", "na", "n/a", "nan", "null", "none", "missing"}
-_SPREADSHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?")
+_NO_NUMBER = re.compile(r"#[a-z/0]+[!?]?|\*+")  # a spreadsheet's error, or a field that Fortran could not fit
 
 
 def tidy(cell: str) -> str:
@@ -44,9 +44,9 @@ def _number(cell: str) -> float:
         return float(cell.replace(",", "."))
     except ValueError:
         text = tidy(cell).replace(",", ".").casefold()
-    if text in MISSING or _SPREADSHEET_ERROR.fullmatch(text):
+    if text in MISSING or _NO_NUMBER.fullmatch(text):
         return np.nan
-    return float(text.replace("d", "e"))  # Fortran's 1.5D-01
+    return float(re.sub(r"d|(?<=\.\d{3})(\d*)(?=[-+]\d{3}$)", r"\1e", text))  # Fortran's 1.5D-01 and 0.150-100
 
 
 def _check_signs(columns: Mapping[str, Sequence[str]], lines: Sequence[int]) -> None:

@@ -15,6 +15,7 @@ from column.files.forcing.spellings import converts
 from column.files.forcing.timeline import seconds_of, usual_step
 
 HOUR, DAY = 3600.0, 86400.0
+FIRST_UST = 1.001e-4  # m/s; WRF starts from 1e-4
 NOT_IN_ERA5_LAND = {"zust", "blh", "sst", "iews", "ishf"}
 
 
@@ -61,12 +62,18 @@ def _era5(raw: Raw, file: xr.Dataset, notes: Notes) -> Raw:
     monthly = (step >= 28 * DAY and bool((data.time.dt.day == 1).all())) or any(
         values.attrs.get("GRIB_stepType") == "avgad" for values in data.values()
     )
-    period = DAY if monthly else 3 * HOUR if data.sizes.get("number", 1) > 1 else HOUR
+    period = DAY if monthly else 3 * HOUR if _is_ensemble(data) and not step < 3 * HOUR else HOUR
     sums = [name for name, values in data.items() if converts(str(values.attrs.get("units")), "J/m^2")]
     users_own = {pick.column for group in raw.picks.values() for pick in group if pick.unit}
     maybe_land = not monthly and NOT_IN_ERA5_LAND.isdisjoint(file.variables)
+    lone = data.sizes["time"] == 1 and bool((data.time.dt.day == 1) & (data.time.dt.hour == 0))
     for name in (name for name in sums if name not in users_own):
         values = data[name]
+        if lone and "GRIB_stepType" not in values.attrs:
+            notes.warn(
+                f"Assumed that the one record of {name} is no monthly mean. If it is, give "
+                f'"-{name} [J m-2 d-1]" in columns.'
+            )
         if maybe_land and (step != HOUR or data.sizes["time"] <= 24):
             notes.warn(
                 f"Assumed that {name} is from ERA5. ERA5-Land adds it up from 00 UTC, which can be undone "
@@ -84,6 +91,13 @@ def _era5(raw: Raw, file: xr.Dataset, notes: Notes) -> Raw:
     if not means or monthly or raw.durations is not None:
         return replace(raw, data=data)
     return replace(raw, data=data, stamps="end", averaging=period)
+
+
+def _is_ensemble(data: xr.Dataset) -> bool:
+    """Whether `data` has members of ERA5's ensemble, even a single one. The reanalysis itself has the number 0."""
+    if data.sizes.get("number", 1) > 1 or ("number" in data.coords and data.number.any()):
+        return True
+    return any(values.attrs.get("GRIB_totalNumber", 0) for values in data.values())
 
 
 def _one_version(data: xr.Dataset, notes: Notes) -> xr.Dataset:
@@ -109,7 +123,8 @@ def _wrf(raw: Raw, file: xr.Dataset, notes: Notes) -> Raw:
         data["SST"] = data.SST.where(file.LANDMASK.variable == 0)
     surface = [name for name in ("UST", "PBLH", "HFX", "LH", "RMOL") if name in data]
     signs = [name for name in ("PBLH", "HFX") if name in data]
-    if signs and not any(data[name].isel(time=0).any() for name in signs):
+    first = data.isel(time=0)
+    if not any(first[name].any() for name in signs) and (signs or ("UST" in data and (first.UST <= FIRST_UST).all())):
         started = data.time != data.time[0]
         data = data.assign({name: data[name].where(started) for name in surface})
         notes.append(f"Discarded the first record of {', '.join(surface)}, written before the model's first step.")

@@ -1,6 +1,7 @@
 """The reader of text tables."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import xarray as xr
 
 from column.errors import InputError, suggest
 from column.files.forcing import layouts
-from column.files.forcing.dates import TimeColumns
+from column.files.forcing.dates import ZONED, TimeColumns
 from column.files.forcing.layouts import TABLE_LAYOUTS, Layout
 from column.files.forcing.names import (
     Pick,
@@ -64,6 +65,7 @@ def read_table(path: Path, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
         sorted({*time_at, *end_at, *station_at, *positions.values()}),
         time_at or list(positions.values()),
         optional_last=bool(layout.optional_last) and plain(names[-1]) == plain(layout.optional_last),
+        void=layout.void,
     )
 
     def times(positions: list[int], form: str) -> np.ndarray:
@@ -74,15 +76,16 @@ def read_table(path: Path, mapped: Mapping[str, Pick], notes: Notes) -> Raw:
     for at in station_at:
         _check_one_station(cells.columns[at])
     data = xr.Dataset(_values(cells, positions, picks, notes), {"time": stamps})
-    if end_at and time_at == end_at:
-        return Raw(data, layout, picks, "end")
-    if not end_at or time.by_user:
-        return Raw(data, layout, picks, layout.stamps)
+    marks = layout.named_stamps.get(plain(time.column), layout.stamps)
+    if ZONED in notes or (time.by_user and layout.named_stamps and not marks):  # not the format's own clock
+        layout = replace(layout, clock="")
+    if not end_at or marks != "start" or time.by_user:
+        return Raw(data, layout, picks, marks)
     durations = (times(end_at, "") - stamps) / np.timedelta64(1, "s")
     if (durations <= 0).any():
         line = cells.lines[int(np.argmax(durations <= 0))]
         raise InputError(f"on line {line}, {layout.ends} is not after {time.column}. Mend that line.")
-    return Raw(data, layout, picks, layout.stamps, durations)
+    return Raw(data, layout, picks, marks, durations)
 
 
 def _score(names: list[str], wanted: set[str]) -> int:

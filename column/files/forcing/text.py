@@ -89,8 +89,13 @@ class Table:
     def names(self) -> list[str]:
         return self._split(self.lines[self.header].lstrip("# "))
 
-    def read(self, positions: Sequence[int], times: Sequence[int], optional_last: bool = False) -> Cells:
-        """The columns at `positions`. The data start at the first row with a date in one of `times`."""
+    def read(
+        self, positions: Sequence[int], times: Sequence[int], optional_last: bool = False, void: str = ""
+    ) -> Cells:
+        """The columns at `positions`. The data start at the first row with a date in one of `times`.
+
+        A row with the word `void` has no values, and need not fit the header.
+        """
         names, separator, reach = self.names, self.separator, max(positions) + 1
         named = max(at for at, name in enumerate(names) if name) + 1
         heading = [self._split(line) for line in self.lines[: self.header + 1]]
@@ -108,6 +113,8 @@ class Table:
                 row = [cell.strip() for cell in (row if '"' in line else line.split(separator))]
                 if not any(row) or row in heading or _is_remark(row, len(names)):
                     continue
+                if void and void in row:
+                    row = (row + [""] * named)[:named]
                 dated = any(at < len(row) and re.match(r"\d|[A-Za-z]+\W+\d+\W+\d", row[at]) for at in times)
                 if not (kept or dated or _mostly_numbers(row)):
                     heading.append(row)
