@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from column import Check, ColumnWarning, Convergence, InputError, Settling
+from column import Check, ColumnWarning, Convergence, InputError, Settling, Values
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -113,7 +113,7 @@ def in_unit(values: Any, unit: str, dimension: str | None = None) -> xr.DataArra
     return xr.DataArray(values).drop_attrs(deep=False).assign_attrs(units=unit)
 
 
-def one_height(name: str, height: xr.DataArray) -> float:
+def one_height(name: str, height: Values) -> float:
     """A case's parameter that sets an end of its grid."""
     if height.ndim:
         raise InputError(f"{name} has {height.size} values, but the columns of a batch share one grid. Give one.")

@@ -104,7 +104,8 @@ def _legendre_modes(x: Values, start: Values, chi: Values, depth: Values) -> Mod
 
 def _legendre(x: Values) -> Iterator[tuple[Values, Values, Values]]:
     """P_(n−1), P_n and P_(n+1), for n = 1, 2, ..."""
-    lower, value = 1.0, x
+    lower: Values = 1.0
+    value = x
     for n in count(1):
         higher = ((2 * n + 1) * x * value - n * lower) / (n + 1)
         yield lower, value, higher

@@ -70,7 +70,11 @@ def one_puff(case: PuffCase, cells: int) -> Pair:
 
 def _series(case: PuffCase, cells: int) -> Pair:
     result = case.run(cells=cells, every=EVERY, count=COUNT, times=None)
-    model, solution = _profiles(result), partial(series, case.solution, every=EVERY, count=COUNT, **keywords(case))
+    model = _profiles(result)
+
+    def solution(z: Values) -> xr.Dataset:
+        return series(case.solution, z, every=EVERY, count=COUNT, **keywords(case))
+
     exact = solution(result.z_face)[["flux", "burden_above", "mean_flux"]]
     interval, above = float(result.time[0]), model.burden_above
     crossed = above - above.shift(time=1, fill_value=0) - (result.z_face < case.source_height)

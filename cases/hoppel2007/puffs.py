@@ -41,6 +41,7 @@ REACH = 20
 _SERIES = 25  # puffs, if no count is given
 _MOST_OUTPUTS = 1_000_000
 _FELT = 1e-4  # of the peak: a lid with more than this below it may change the result
+_Figures = tuple[int | None, int | None, int | None]
 _SPEED = parameter("m/s", minimum=0, forcing=False)
 
 
@@ -52,7 +53,7 @@ class PuffCase(Case):
     solution: ClassVar[Callable[..., xr.Dataset]]
     #: The times of the report's profiles, in s, and the numbers of its figures of C, FI and SI.
     _times: ClassVar[tuple[float, ...]]
-    _printed: ClassVar[tuple[int | None, int | None, int | None]]
+    _printed: ClassVar[_Figures]
     #: Cells shrink toward the source, and faster toward an end where K vanishes.
     _clustering: ClassVar[tuple[Literal["bottom", "both"], float]] = "bottom", 2
 
@@ -146,7 +147,7 @@ class OpenSky(PuffCase):
         last = np.nan_to_num(self._seconds(), posinf=0).max(initial=1)  # bad times get their message in the run
         return float(10 * np.ceil(self._reach(last).max() / 10))
 
-    def _reach(self, time: float) -> xr.DataArray:
+    def _reach(self, time: float) -> Values:
         raise NotImplementedError
 
 
@@ -156,7 +157,7 @@ class _OpenConstant(OpenSky):
     def _closure(self) -> Closure:
         return Constant(self.k)
 
-    def _reach(self, time: float) -> xr.DataArray:
+    def _reach(self, time: float) -> Values:
         return self.source_height + (4 * REACH * self.k * time) ** 0.5
 
 
@@ -169,7 +170,7 @@ class _OpenLinear(OpenSky):
     def _closure(self) -> Closure:
         return Log(self.u_star)
 
-    def _reach(self, time: float) -> xr.DataArray:
+    def _reach(self, time: float) -> Values:
         return (self.source_height**0.5 + (REACH * KARMAN * self.u_star * time) ** 0.5) ** 2
 
 
@@ -221,7 +222,8 @@ class Case4(_Capped):
     """A puff in constant K under a lid, over a surface with a deposition velocity."""
 
     solution = staticmethod(capped.case_4)
-    _times, _printed = (20, 60, 100, 500, 10800), (20, 23, 26)
+    _times = 20, 60, 100, 500, 10800
+    _printed: ClassVar[_Figures] = 20, 23, 26
 
     source_height: Values = "0.5 m"
     k: Values = parameter("m^2/s", default="5 m^2/s", above=0, forcing=False, kw_only=True)

@@ -40,7 +40,7 @@ class Filling(Case):
         )
         if not bottom < self.source_height.min() <= self.source_height.max() < top:
             raise InputError(
-                f"source_height = {self.source_height.values} m: give a height between micro_layer_height, "
+                f"source_height = {np.asarray(self.source_height)} m: give a height between micro_layer_height, "
                 f"{bottom:g} m, and boundary_layer_height, {top:g} m."
             )
         return Column(

@@ -38,7 +38,7 @@ class Nissanka2018(Case):
         )
         if bottom >= TOP * depth:
             raise InputError(f"reference_height = {bottom:g} m: give less than {TOP} times boundary_layer_height.")
-        unit = self.flux.attrs.get("units", "m-2 s-1")
+        unit = xr.DataArray(self.flux).attrs.get("units", "m-2 s-1")
         return Column(
             grid=Grid.clustered(f"{TOP * depth} m", self.cells, power=2, bottom=f"{bottom} m"),
             closure=Nissanka(self.u_star, self.boundary_layer_height, self.obukhov_length),

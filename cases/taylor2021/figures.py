@@ -28,8 +28,9 @@ def _profiles(case: Taylor2021, title: str) -> Figure:
     figure, row = panels(2)
     figure.suptitle(f"{title}. Lines: exact. Circles: the model.", fontsize="medium")
     pair = constant_flux(case, _CELLS)
+    model, exact = (one.concentration / case.concentration for one in (pair.model, pair.exact))
     for axes, log in zip(row, (False, True), strict=True):
-        draw(axes, *(one.concentration / case.concentration for one in pair[:2]), log=log, legend=not log)
+        draw(axes, model, exact, log=log, legend=not log)
         axes.set_xlabel(f"C / C({float(case.depth):g} m)")
     row[1].set_ylim(1e-3, 1.5 * float(case.depth))
     return figure
