@@ -212,3 +212,9 @@ def test_long_gaps_in_a_towers_own_length_are_derived(read):
     derived = -density * 1004.67 * 280 * 0.3**3 / (0.4 * 9.81 * 20)
     assert_allclose(met.obukhov_length, [derived] * 4 + [-99] + [NAN] * 3 + [-98])
     assert "for 4 records in gaps of over 3 h" in met.notes
+
+
+def test_reddyproc_with_tidied_names(read, times):
+    met = read("year,do_y,hour,ustar,r_h\n2021,1,0.5,0.3,60\n2021,1,1,0.4,70\n")
+    assert times(met) == ["2021-01-01 00:00", "2021-01-01 00:30"]
+    assert_allclose(met.relative_humidity, [0.6, 0.7])

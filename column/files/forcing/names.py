@@ -48,7 +48,8 @@ def split_unit(label: str, brackets: str = "[] ()") -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """A name without what people change freely: its case, its word separators, a comment sign."""
-    return re.sub(r"[\s_.-]+", "_", split_unit(name)[0].lstrip("# ")).strip("_").casefold()
+    words = re.sub(r"[\s_.-]+", "_", split_unit(name)[0].lstrip("# ")).strip("_").casefold()
+    return {"do_y": "doy", "r_h": "rh"}.get(words, words)  # tools that tidy names split DoY and rH at the capital
 
 
 def user_picks(columns: Mapping[str, Any] | None) -> dict[str, Pick]:
