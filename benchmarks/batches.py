@@ -9,6 +9,7 @@ from scipy.linalg.lapack import dgtsv
 from benchmarks import peers
 from benchmarks.timing import Row, cheapest, seconds
 from benchmarks.workloads import SETTLING, fog, spray, weather
+from closures import Log
 
 CELLS, COLUMNS, RECORDS = 64, 10_000, 48
 SAMPLE = 10  # columns that the loop is timed on; its cost is the same for each
@@ -25,9 +26,7 @@ def loop(met: xr.Dataset) -> tuple[float, float]:
     """The cost of LSODA, column by column, at the loosest tolerance that meets ours of 1e-4; and that tolerance."""
     column = spray("Log", met)
     exact = column.run(["24 h"], rtol=1e-8).concentration.values[:, 0]
-    source = (
-        column.replace(closure=column.closure.replace(u_star=0), settling=0).run(["1 s"]).concentration[0, 0].values
-    )
+    source = column.replace(closure=Log(0), settling=0).run(["1 s"]).concentration.values[0]  # its gain a second
 
     def solve(rtol: float) -> peers.Array:
         states = np.zeros_like(exact)

@@ -35,7 +35,10 @@ class Fallout(Boundary):
 
 
 class DepositionVelocity(Boundary):
-    """A downward flux of the velocity, which includes settling, times the concentration at a height."""
+    """A downward flux of the velocity, which includes settling, times the concentration at a height.
+
+    The flux is taken as constant up to that height, so sources and storage below it change their ratio there.
+    """
 
     ends: ClassVar[tuple[str, ...]] = ("bottom",)
 

@@ -43,7 +43,7 @@ ARGUMENTS = {
     "obukhov_length": ("m", Range(lambda x: x != 0, 'a length other than zero ("inf m" is neutral)')),
     "reference_concentration": ("tracer", NOT_NEGATIVE),
     "reference_height": ("m", POSITIVE),
-    "schmidt": ("1", POSITIVE),
+    "schmidt_number": ("1", POSITIVE),
     "settling": ("m/s", NOT_NEGATIVE),
     "source": ("tracer m/s", NOT_NEGATIVE),
     "source_height": ("m", NOT_NEGATIVE),

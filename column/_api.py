@@ -15,10 +15,11 @@ from column.plugins.base import Plugin
 from column.plugins.binding import evaluate
 from column.plugins.boundary import Boundary, Relation
 from column.plugins.case import Case
+from column.plugins.cells import Cells
 from column.plugins.checks import Check
 from column.plugins.closure import Closure
 from column.plugins.declarations import FROM_COLUMN, choice, parameter, part, setting
-from column.plugins.process import Cells, Process, Release
+from column.plugins.process import Process, Release
 from column.plugins.profile import Varying
 from column.plugins.registry import find as find_plugin
 from column.plugins.settling import Settling

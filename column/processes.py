@@ -5,8 +5,9 @@ from typing import ClassVar
 import numpy as np
 
 from column.errors import InputError
+from column.plugins.cells import Cells
 from column.plugins.declarations import FROM_COLUMN, parameter
-from column.plugins.process import Cells, Process, Release
+from column.plugins.process import Process, Release
 from column.plugins.profile import Varying
 from column.units import Values
 
@@ -73,7 +74,8 @@ class Entrainment(Process):
     )
 
     def loss_rate(self, cells: Cells) -> Values:
-        return self.velocity * cells.between(0.9 * self.boundary_layer_height, self.boundary_layer_height)
+        depth = self.boundary_layer_height
+        return self.velocity * cells.between(0.9 * depth, depth, self.velocity)
 
     def source(self, cells: Cells) -> Values:
         return self.concentration * self.loss_rate(cells)

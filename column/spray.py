@@ -16,8 +16,9 @@ from column.errors import ArgumentError, ColumnWarning, InputError
 from column.growth import SALT_DENSITY
 from column.plugins.base import given
 from column.plugins.binding import evaluate
+from column.plugins.cells import Cells
 from column.plugins.declarations import Parameter, choice, parameter
-from column.plugins.process import Cells, Process, Release
+from column.plugins.process import Process, Release
 from column.sizes import SizeBins
 from column.sizes.binned import LIMITS
 from column.sizes.within import quadrature

@@ -26,7 +26,7 @@ def concentration(
     settling: Values,
     boundary_layer_height: Values,
     obukhov_length: Values = "inf m",
-    schmidt: Values = 1.0,
+    schmidt_number: Values = 1.0,
 ) -> Values:
     """The profile whose net flux falls linearly from `flux` at the surface to zero at the layer's top.
 
@@ -42,7 +42,7 @@ def concentration(
     at_end = _scaled_resistance(end, stability)
 
     def resistance(x: Values) -> Values:
-        return schmidt * (at_end - _scaled_resistance(x, stability)) / (KARMAN * u_star)
+        return schmidt_number * (at_end - _scaled_resistance(x, stability)) / (KARMAN * u_star)
 
     def integral(lower: Values, upper: Values) -> Values:
         def integrand(u: float) -> Values:

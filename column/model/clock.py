@@ -61,12 +61,16 @@ class Clock:
             times = list(times)
         plain = times.data if isinstance(times, xr.DataArray) else times
         items = [] if hasattr(plain, "magnitude") else plain if isinstance(plain, list | tuple) else np.ravel(plain)
-        if len(items) and is_date(items[0]):
+        if len(items) and (is_date(items[0]) or (isinstance(items[0], str) and _DATE.match(items[0]))):
             seconds = self._since_start("times", np.asarray(items))
         else:
             seconds = np.ravel(to_si("times", times, "s")) if np.size(items) or items is not plain else np.empty(0)
         if not len(seconds) or not np.isfinite(seconds).all():
             raise InputError(f'times = {show(times)}: give one or more finite times, as in ["20 s", "1 h"].')
+        if self.dated:  # dates hold whole microseconds, and a run must go on from the very instant where it stopped
+            seconds = np.floor(seconds * 1e6 + 1e-3) / 1e6
+        elif isinstance(times, xr.DataArray) and times.name == "time" and "time" in times.coords:
+            seconds = seconds - self.start  # a time axis gives places on the clock, as dates do
         if (backward := np.diff(seconds) <= 0).any():
             earlier, later = seconds[np.argmax(backward) :][:2]
             raise InputError(f"times: {self.show(later)} follows {self.show(earlier)}. Give increasing times.")
@@ -110,7 +114,12 @@ class Clock:
                 pass
         elif is_date(value) and getattr(value, "calendar", None) == getattr(self.start, "calendar", None):
             return _plain(value)
-        raise InputError(f"{name}: {value} is not a date in the run's calendar ({calendar}). Give one that is.")
+        elif calendar == "standard" and getattr(value, "calendar", "") in ("standard", "proleptic_gregorian"):
+            return self._date(name, value.isoformat())
+        raise InputError(
+            f"{name}: {value} is not a date in the run's calendar ({calendar}). Give one that is, on the forcing's "
+            'own clock, like "2024-06-01T12:00".'
+        )
 
 
 def is_date(value: Any) -> bool:

@@ -56,7 +56,8 @@ class Bottom:
     def __init__(self, operator: Operator, boundary: Boundary, half_cell: Values) -> None:
         w, face, node = operator.speed, operator.grid.faces[0], operator.grid.centres[0]
         alpha, beta, gamma, height = _relation(boundary, "bottom", operator)
-        self.operator, self.prescribed = operator, alpha == 0
+        # The operator itself is not kept: a cycle would hold each block's arrays until the collector comes.
+        self.speed, self.calm, self.prescribed = w, operator.calm, alpha == 0
         gap, above = half_cell, np.False_
         if height is not None:
             gap, above = (
@@ -71,7 +72,7 @@ class Bottom:
         self.denominator = np.where(cut_off, np.inf, np.where(above, beta - alpha * r, beta * t + alpha * r))
         if height is not None:
             self.gap = np.where(above, 0.0, gap)
-            self._require_deliverable(boundary, alpha, beta, height, np.where(np.isinf(half_cell), node, face))
+            self._require_deliverable(operator, boundary, alpha, beta, height)
         self.supply = gamma * np.where(above, 1.0, t) / self.denominator
         self.conductance = np.where(cut_off, w, alpha * np.where(above, t, 1.0) / self.denominator)
 
@@ -88,19 +89,25 @@ class Bottom:
                 )
 
     def _require_deliverable(
-        self, boundary: Boundary, alpha: Values, beta: Values, height: Values, lowest: Values
+        self, operator: Operator, boundary: Boundary, alpha: Values, beta: Values, height: Values
     ) -> None:
         """Even a surface that absorbs everything takes no more than turbulence and settling bring down."""
-        operator = self.operator
+        grid, vanishes = operator.grid, operator.cut[..., :1]
+        lowest = np.where(vanishes, grid.centres[0], grid.faces[0])
         below = operator.resistance(np.minimum(lowest, height), height)
         with np.errstate(divide="ignore", invalid="ignore"):
             fastest, asked = 1 / reach(below, operator.speed), alpha / beta
         beyond = ((asked > fastest * (1 + 1e-12)) | (self.denominator <= 0)) & ~self.prescribed
         if beyond.any() and (beyond := beyond & ~operator.calm).any():
+            cause = (
+                f" K vanishes at the lowest face, so that is the limit down to the first centre, {grid.centres[0]:.3g}"
+                " m. A thicker first cell raises it."
+            )
             raise InputError(
                 f"bottom = {boundary!r} asks for a deposition velocity of {first(asked, beyond):g} m/s at "
                 f"{first(height, beyond):g} m{operator.block.place(beyond)}, but turbulence and settling can "
                 f"deliver at most {first(fastest, beyond):.4g} m/s from there. Lower the velocity or its height."
+                + (cause if first(vanishes, beyond) else "")
             )
 
     def concentration(self, nearest: Values, resistance: Values) -> Values:
@@ -108,13 +115,13 @@ class Bottom:
 
         Where K vanishes in between, that is infinite unless no turbulent flux has to cross.
         """
-        w = self.operator.speed
+        w = self.speed
         with np.errstate(all="ignore"):
             turbulent = self.gamma + self.imbalance * nearest
             growth = reach(resistance, w) / self.denominator / transmission(resistance - self.gap, w)
             still = (turbulent == 0) | np.isinf(self.denominator)
             if np.isinf(resistance).any():
-                still = still | self.operator.calm
+                still = still | self.calm
             return np.where(still, nearest, nearest + turbulent * growth)
 
 

@@ -56,8 +56,21 @@ def start(initial: Any, grid: Grid) -> Start:
         now = Clock(np.datetime64(NOMINAL_START)).seconds("initial.time", time)[0] - clock.start
     else:
         now = clock.seconds("initial.time", time)[0]
+    _require_unchanged(last)
     sums = {name: measure(f"initial.{name}", _bare(last[name]), "tracer m") for name in SUMS if name in last}
     return Start(_from_result(last, grid), clock, float(now), sums)
+
+
+def _require_unchanged(last: xr.Dataset) -> None:
+    """The running sums explain the run's own burden, and no other."""
+    if "burden" not in last or last.concentration.chunks:
+        return
+    held = (last.concentration * last.z_bounds.diff("bounds").squeeze("bounds", drop=True)).variable
+    if (abs(held.sum("z") - last.burden.variable) > 1e-6 * abs(held).sum("z")).any():
+        raise InputError(
+            "initial has a concentration that no longer adds up to its burden, so its budget cannot go on. Give the "
+            f"whole, unchanged result, or start anew with {_ANEW}."
+        )
 
 
 def _bare(array: xr.DataArray) -> xr.DataArray:

@@ -72,7 +72,7 @@ def _chunks(frame: Frame, loops: Mapping[str, int], each: int) -> dict[str, int]
 
     chunks = dict(loops)
     for one in frame.measures.values():
-        for dim, size in zip(one.dims, one.values.chunksize if one.lazy else (), strict=False):
+        for dim, size in zip(one.dims, getattr(one.values, "chunksize", ()), strict=False):
             if dim in chunks:
                 chunks[dim] = min(chunks[dim], size)
     limit = dask.utils.parse_bytes(dask.config.get("array.chunk-size")) / 2  # tasks hold inputs and copies too

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,8 +12,9 @@ from column.numerics.fitting import coefficients
 from column.plugins import closure as closures
 from column.plugins.base import given
 from column.plugins.binding import bind, call, checked, rebind, settle
+from column.plugins.cells import Cells, Mixing
 from column.plugins.frame import Block, Mask, lift
-from column.plugins.process import Cells, Process, Release
+from column.plugins.process import Process, Release
 from column.plugins.profile import Profile
 from column.units import Values
 
@@ -39,6 +39,8 @@ class Operator:
         faces = self.grid.faces
         nodes = lift(np.concatenate([faces[:1], self.grid.centres, faces[-1:]]))
         self.resistances = self.resistance(nodes[..., :-1], nodes[..., 1:])
+        self.cut: Mask = np.isinf(self.resistances)  # faces that nothing mixes across
+        self.calm: Mask = np.asarray(self.cut.all(axis=2, keepdims=True))
         self.bottom = Bottom(self, bottom, self.resistances[..., :1])
         self.top = Top(self, bind(column.top, block, shared), self.resistances[..., -1:])
         self.up, self.down = self._coefficients()
@@ -67,11 +69,6 @@ class Operator:
         found = given(self.column)["air_density"]
         return 1.0 if found is None else Profile.of(found, lift(self.block.take(found)))(z)
 
-    @cached_property
-    def calm(self) -> Mask:
-        """Where nothing mixes at any height."""
-        return np.asarray(np.isinf(self.resistances).all(axis=2, keepdims=True))
-
     def _coefficients(self) -> tuple[Values, Values]:
         ends = (self.bottom.supply, self.bottom.conductance, self.top.conductance, self.top.supply)
         shape = np.broadcast(self.speed, *ends).shape
@@ -89,8 +86,9 @@ class Operator:
     def _apply(self, processes: list[Process]) -> None:
         """Sum the processes: `sources` and `losses` by whether they are exchanges, and `releases`."""
         grid, z = self.grid, lift(self.grid.centres)
-        trapping = np.isinf(self.resistances[..., :1]) & (self.speed > 0)
-        cells = Cells(lift(grid.faces), z, lift(grid.widths), trapping & ~self.calm if trapping.any() else False)
+        trapping = self.cut[..., :1] & (self.speed > 0)
+        mixing = Mixing(self.resistance, self.cut, trapping & ~self.calm if trapping.any() else False)
+        cells = Cells(lift(grid.faces), z, lift(grid.widths), mixing)
         self.sources: dict[bool, Values] = {}
         self.losses: dict[bool, Values] = {}
         self.releases: list[Release] = []
@@ -103,7 +101,7 @@ class Operator:
                     values = checked(process, what, term, z, signed=sums is self.sources, rows=self.block.shape)
                     sums[process.exchange] = sums.get(process.exchange, np.zeros_like(z)) + values
             if terms[2] is not None:
-                self.releases.append(_checked_release(process, terms[2], z))
+                self.releases.append(_checked_release(process, terms[2], z, self.block.shape))
 
     @property
     def source(self) -> Values:
@@ -117,10 +115,10 @@ class Operator:
         return np.vecdot(self.sources[exchange], self.grid.widths)
 
 
-def _checked_release(process: Process, release: Any, z: Values) -> Release:
+def _checked_release(process: Process, release: Any, z: Values, rows: tuple[int, int]) -> Release:
     if not isinstance(release, Release):
         raise InputError(f"{process!r} gives a {type(release).__name__} as its release. Return a Release.")
-    jump = checked(process, "release", release.jump, z, signed=True) + np.zeros_like(z)
+    jump = checked(process, "release", release.jump, z, signed=True, rows=rows) + np.zeros_like(z)
     at, every, count = (checked(process, "schedule", term, infinite=True) for term in release[1:])
     if not every.all() or max(term.shape[1] for term in (at, every, count)) > 1:
         raise InputError(f"{process!r} has a schedule that varies in time, or no interval. Make it a fixed one.")

@@ -6,6 +6,7 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
+from itertools import chain
 from math import prod
 from typing import TYPE_CHECKING, Any
 
@@ -135,14 +136,18 @@ def dataset(
     used = {dim for variable in variables.values() for dim in variable.dims}
     coords |= height_coordinates(column.grid, request.heights, used)
     variables = {name: variable for name, variable in variables.items() if name not in coords}
-    return _assembled(variables, xr.Coordinates(coords), provenance(column) | attrs)
+    result = _assembled(variables, xr.Coordinates(coords), provenance(column) | attrs)
+    for dim in frame.dims:
+        if levels := getattr(frame.coords.get(dim), "level_names", None):  # a stacked dimension stays one
+            result = result.drop_vars(dim).set_xindex(levels)
+    return result
 
 
 def _assembled(variables: dict[str, xr.Variable], coords: xr.Coordinates, attrs: dict[str, Any]) -> xr.Dataset:
     """`xr.Dataset(...)` without its aligning and merging, which would take a third of a small solve's time."""
     try:
-        everything, indexes = {**variables, **coords.variables}, dict(coords.xindexes)
-        return xr.Dataset._construct_direct(everything, set(coords), attrs=attrs, indexes=indexes)  # type: ignore[arg-type]
+        everything: dict[Any, xr.Variable] = dict(chain(variables.items(), coords.variables.items()))
+        return xr.Dataset._construct_direct(everything, set(coords), attrs=attrs, indexes=dict(coords.xindexes))
     except (AttributeError, TypeError):  # xarray does not promise to keep that constructor
         return xr.Dataset(variables, coords, attrs)
 

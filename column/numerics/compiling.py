@@ -21,7 +21,8 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def inner(function: Callable[..., Any]) -> Any:
     """A part of a kernel that makes no arrays. It is inlined, and counts no references."""
-    return numba.njit(function, error_model="numpy", forceinline=True, _nrt=False)
+    options: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "_nrt": False}
+    return numba.njit(function, **options)
 
 
 def dense(values: ArrayLike) -> Array:

@@ -144,6 +144,8 @@ class Part(Declaration):
     def convert(self, name: str, value: Any) -> Any:
         if not self.many:
             return self._one(name, value)
+        if value is None:
+            return ()
         return tuple(self._one(name, item) for item in (value if isinstance(value, list | tuple) else [value]))
 
     def _one(self, name: str, value: Any) -> Any:

@@ -12,10 +12,11 @@ from pint import DimensionalityError, UnitStrippedWarning
 from column.plugins.base import Plugin
 from column.plugins.binding import bind, measures, rebind
 from column.plugins.boundary import Boundary
+from column.plugins.cells import Cells
 from column.plugins.closure import Closure
 from column.plugins.declarations import Declaration, Part
 from column.plugins.frame import Frame, lift
-from column.plugins.process import Cells, Process
+from column.plugins.process import Process
 from column.plugins.profile import Profile
 from column.plugins.settling import Settling
 from column.testing import bench
@@ -183,6 +184,6 @@ class _Cells(Cells):
     def at(self, height: Values) -> Values:
         return self.between(height, height)
 
-    def between(self, lower: Values, upper: Values) -> Values:
+    def between(self, lower: Values, upper: Values, exchange_velocity: Values = 0.0) -> Values:
         plain = Cells(_metres(self.faces), _metres(self.z), _metres(self.widths))
         return _quantity(plain.between(_metres(lower), _metres(upper)), "1/m")

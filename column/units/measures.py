@@ -13,7 +13,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from column.errors import InputError
-from column.units.parsing import NOT_A_DATE, Unit, parse_quantity, parse_unit
+from column.units.parsing import EXAMPLE, NOT_A_DATE, Unit, parse_quantity, parse_unit
 
 #: A plain SI array inside a plugin. The `Any` lets its constructor take strings and quantities as well.
 Values: TypeAlias = NDArray[np.float64] | Any
@@ -60,7 +60,12 @@ def measure(name: str, value: Any, unit: str | None) -> Measure:
         found = _convert(value)
         return found if unit is None else _with_dimension(found, unit)
     except InputError as error:
-        raise InputError(f"{name} = {show(value)}: {error}") from None
+        raise InputError(f"{name} = {show(value)}: {str(error).replace(EXAMPLE, _example(unit))}") from None
+
+
+def _example(unit: str | None) -> str:
+    """A quantity of the dimension that is wanted, for messages."""
+    return EXAMPLE if unit is None else f'"0.3 {unit.replace(TRACER, "kg/m^3")}"'.replace(' 1"', '"')
 
 
 def to_si(name: str, value: Any, unit: str) -> NDArray[np.float64]:
@@ -166,6 +171,8 @@ def _convert(value: Any) -> Measure:
     if kind == "M" or isinstance(value, datetime.date):
         raise InputError(NOT_A_DATE)
     if kind == "m":
+        if isinstance(value.dtype, np.dtype) and np.datetime_data(value.dtype)[0] in ("Y", "M"):
+            raise InputError('months and years differ in length. Give days, like "30 d", or a date.')
         return _scaled(np.asarray(value) / np.timedelta64(1, "s"), "s")
     if isinstance(value, list | tuple) or kind in ("U", "O"):
         return _convert_each(value if isinstance(value, list | tuple) else np.asarray(value).tolist())
@@ -206,7 +213,7 @@ def _numbers(value: Any) -> Values:
     if hasattr(value, "dask"):
         return value.astype(float)
     if np.asarray(value).dtype.kind not in "fiu":
-        raise InputError('it is not a quantity. Give a string like "0.3 m/s", a pint Quantity or a DataArray.')
+        raise InputError(f"it is not a quantity. Give a string like {EXAMPLE}, a pint Quantity or a DataArray.")
     return np.ma.filled(value.astype(float), np.nan) if np.ma.isMA(value) else np.array(value, dtype=float)[()]
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from column.errors import InputError
 
+EXAMPLE = '"0.3 m/s"'
 NOT_A_DATE = 'it is a date. Give a quantity; a time is a duration since the start, like "6 h".'
 
 _SYMBOLS = {"[mass]": "kg", "[substance]": "mol", "[decay]": "Bq", "[temperature]": "K"}
@@ -110,7 +111,7 @@ def parse_quantity(text: str) -> tuple[float, Unit | None]:
     """The SI value and unit of text such as "25 µm". A bare number has the unit None."""
     match = _NUMBER.fullmatch(text.replace("−", "-"))
     if not match:
-        raise InputError('it does not start with a number. Write a number and a unit, like "0.3 m/s".')
+        raise InputError(f"it does not start with a number. Write one with its unit, like {EXAMPLE}.")
     number, rest = float(match[1]), match[2].strip()
     if re.match(r",\s*\d", rest):
         raise InputError("a comma in a number is ambiguous. Use a decimal point and no thousands separator.")

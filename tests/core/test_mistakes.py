@@ -76,6 +76,17 @@ MISTAKES = {
     "no times": (lambda: column().run(), "times", '"1 h"'),
     "times backward": (lambda: column().run(["2 h", "1 h"]), "times", "increasing"),
     "beyond the forcing": (lambda: column(closure=Log(forcing(1, 2))).run(["2 h"]), "forcing ends", "01:00"),
+    "a word for a time": (lambda: column().run(["soon"]), "times", '"0.3 s"'),
+    "a word for a number": (lambda: column().run(["1 s"], rtol="tight"), "rtol", '"0.3"'),
+    "months": (lambda: column().run([np.timedelta64(1, "M")]), "times", "30 d"),
+    "time zone": (lambda: column(closure=Log(forcing(1, 2))).run(["2024-06-01T01:00+01:00"]), "+01:00", "own clock"),
+    "part of a result": (
+        lambda: column().run(["2 h"], initial=column().run(["1 h"]).isel(z=slice(3))), "initial", "burden", "anew",
+    ),
+    "velocity beyond a thin cell": (
+        lambda: column(grid=Grid.stretched("50 m", 20, "1 mm"), bottom=DepositionVelocity("2 cm/s", "10 m")).steady(),
+        "at most", "0.0005 m", "thicker",
+    ),
     "negative initial": (lambda: column().run(["1 s"], initial="-1 g/m^3"), "initial", "0 or more"),
     "heights outside": (lambda: column().steady(heights=["51 m"]), "heights", "0 to 50 m"),
     "unknown variable": (lambda: column().steady(variables=["burdn"]), "'burdn'", "'burden'"),

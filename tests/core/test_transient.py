@@ -1,5 +1,8 @@
 """Runs against the dense matrix exponential, and against what can be worked out by hand."""
 
+import gc
+
+import cftime
 import numpy as np
 import pytest
 import xarray as xr
@@ -242,3 +245,74 @@ def test_a_result_is_what_xarray_itself_would_make(monkeypatch):
     xr.testing.assert_identical(result, plain)
     assert list(result.xindexes) == list(plain.xindexes) == ["site", "time", "z", "z_face"]
     assert dict(result.sizes) == dict(plain.sizes)
+
+
+def capped(cells, depth, process):
+    grid = Grid.stretched("2.5 km", cells, "5 cm")
+    return Column(grid, Nissanka("0.4 m/s", depth), bottom=Absorbing("1 cm"), top=InversionCap(), processes=[process])
+
+
+DEPTHS = along("depth", [f"{depth} m" for depth in range(300, 2001, 17)])
+
+
+@pytest.mark.parametrize("cells", [40, 80])
+@pytest.mark.parametrize(("share", "deposited"), [(0.95, 1), (1.02, 0)])
+def test_a_release_stays_on_its_side_of_the_inversion(cells, share, deposited):
+    puff = Puff("1 kg/m^2", (DEPTHS * share).assign_attrs(units="m"))
+    result = capped(cells, DEPTHS, puff).run(["1000 d"], variables="deposited")
+    np.testing.assert_allclose(result.deposited, deposited, atol=1e-6)
+
+
+def test_entrainment_reaches_the_layer_wherever_its_top_falls_in_a_cell():
+    def taken(cells):
+        return capped(cells, DEPTHS, Entrainment("1 cm/s", "1 kg/m^3")).run(["1 d"], variables="deposited").deposited
+
+    fine = taken(5000)
+    errors = [float(abs(taken(cells) / fine - 1).max()) for cells in (40, 80, 320)]
+    assert errors[0] < 0.3
+    assert errors[2] < errors[1] / 4 < errors[0] / 4
+
+
+def test_a_layer_that_cuts_through_cells_keeps_its_amount_and_mean_height():
+    result = box(Source("1 kg/m^2/s", "2.3 m", depth="4.9 m"), closure=Constant("1e-12 m^2/s")).run(["1 s"])
+    amounts = result.concentration[0] * result.z_bounds.diff("bounds")[:, 0]
+    assert amounts.sum() == pytest.approx(1, rel=1e-12)
+    assert (amounts * result.z).sum() == pytest.approx(2.3 + 4.9 / 2, rel=1e-9)
+
+
+def test_a_dated_run_goes_on_from_between_two_microseconds():
+    every = 3600 / 7
+    column = box(Puff("1 kg/m^2", "3 m", every=f"{every} s"), closure=Constant(forcing([1, 2, 3], "m^2/s", 1800)))
+    for count in range(1, 8):
+        first = column.run([f"{count * every} s"])
+        assert first.emitted.item() == pytest.approx(count)
+        assert column.run(initial=first).emitted[-1] == pytest.approx(11)
+
+
+def test_the_times_of_a_result_can_be_asked_for_again():
+    k = xr.DataArray([1, 2, 3], {"time": ("time", [100, 200, 300], {"units": "s"})}, attrs={"units": "m^2/s"})
+    column = box(Source("1 kg/m^2/s", "3 m"), closure=Constant(k))
+    assert column.run(column.run().time[:2]).time.values.tolist() == [100, 200]
+    assert column.run(["100 s"]).time.values.tolist() == [200]
+
+
+def test_a_date_of_cftime_in_the_standard_calendar():
+    column = box(Source("1 kg/m^2/s", "3 m"), closure=Constant(forcing([1, 2, 3], "m^2/s", 1800)))
+    assert column.run([cftime.DatetimeGregorian(2024, 6, 1, 1)]).emitted.item() == pytest.approx(3600)
+
+
+def test_a_stacked_batch_can_be_unstacked():
+    k = xr.DataArray([[1, 2], [3, 4]], {"a": [1, 2], "b": [3, 4]}, attrs={"units": "m^2/s"})
+    stacked, plain = (box(Source("1 kg/m^2/s", "3 m"), closure=Constant(one)) for one in (k.stack(s=["a", "b"]), k))
+    found = stacked.run(["5 s"]).concentration.unstack().transpose("a", "b", ...)
+    xr.testing.assert_equal(found, plain.run(["5 s"]).concentration)
+
+
+def test_blocks_are_freed_without_the_collector():
+    gc.collect()
+    gc.disable()
+    try:
+        box(Source("1 kg/m^2/s", "3 m")).run(["1 s"])
+        assert not [one for one in gc.get_objects() if type(one).__name__ == "Operator"]
+    finally:
+        gc.enable()

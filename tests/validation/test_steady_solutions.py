@@ -67,7 +67,7 @@ def test_nissanka(settling, length, reference):
     phi = (1 - 16 * HEIGHTS / length) ** -0.5 if length < 0 else 1 + 5 * HEIGHTS / length
     k = 0.16 * HEIGHTS / (1.3 * phi) * np.where(HEIGHTS < 57, 1, (1 - HEIGHTS / 570) ** 2 / 0.81)
     air = REFERENCE | {"reference_height": f"{reference} m", "obukhov_length": f"{length} m"}
-    air |= {"boundary_layer_height": "570 m", "schmidt": 1.3}
+    air |= {"boundary_layer_height": "570 m", "schmidt_number": 1.3}
     found = sum(fluxes(nissanka2018.concentration, k, settling, **air))
     np.testing.assert_allclose(found, 0.2 * (1 - HEIGHTS / 570), rtol=1e-6)
     heights = [f"{reference} m", "56.9999999 m", "57.0000001 m"]
