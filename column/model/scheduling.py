@@ -1,4 +1,4 @@
-"""Work cut into blocks that fit the processor's cache, shared among threads, with progress reports."""
+"""Work cut into blocks of bounded size, shared among threads, with progress reports."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,7 +16,7 @@ from column.plugins.frame import Index
 
 T = TypeVar("T")
 
-_BLOCK = 2**18  # cells × columns × records
+_BLOCK = 2**20  # cells × columns × records
 _WIDEST = 64  # columns that share one evaluation of what only varies in time
 
 _listener: ContextVar[Callable[[float], None] | None] = ContextVar("listener", default=None)
