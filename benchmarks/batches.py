@@ -16,10 +16,16 @@ SAMPLE = 10  # columns that the loop is timed on; its cost is the same for each
 
 
 def lapack() -> float:
-    """The time a cell of one call that solves 10,000 columns, joined end to end."""
+    """The time a cell of one call that solves 10,000 columns, joined end to end, in place."""
     size, rng = CELLS * COLUMNS, np.random.default_rng(0)
-    lower, upper, main, known = -rng.random(size - 1), -rng.random(size - 1), 2 + rng.random(size), rng.random(size)
-    return seconds(lambda: dgtsv(lower, main, upper, known)) / size
+    system = np.array([-rng.random(size), 2 + rng.random(size), -rng.random(size), rng.random(size)])
+    lower, main, upper, known = work = system.copy()
+
+    def solve() -> None:
+        np.copyto(work, system)
+        dgtsv(lower[1:], main, upper[1:], known, True, True, True, True)
+
+    return (seconds(solve) - seconds(lambda: np.copyto(work, system))) / size
 
 
 def loop(met: xr.Dataset) -> tuple[float, float]:

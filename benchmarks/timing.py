@@ -9,7 +9,7 @@ T = TypeVar("T")
 Row = tuple[str, ...]
 
 
-def seconds(work: Callable[[], object], budget: float = 1.0, least: int = 5) -> float:
+def seconds(work: Callable[[], object], budget: float = 3.0, least: int = 5) -> float:
     """The median wall time of `work`, after one call that compiles whatever it needs."""
     work()
     times: list[float] = []

@@ -22,7 +22,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from column.numerics.compiling import Array, dense, inner, kernel, row
-from column.numerics.lanes import COUNT, load, real_dot, reciprocal, store
+from column.numerics.lanes import COUNT, load, real_dot, store
 from column.numerics.rational import END_WEIGHT, ERROR_WEIGHT, INVERSE_POLE, MEAN_WEIGHT, POLE, rule
 
 # The last axis of the totals: what crossed the two end faces in the sense of the flux, what the impulses
@@ -188,13 +188,12 @@ def _eliminate(
         i = count if mirrored else n - 1 - count
         face = i + 1 if mirrored else i
         capacity = width[i] * rate
-        excess = conductance + (pole * capacity + drain[i])
-        inverse = reciprocal(excess + away[face])
-        offset = (supply + (ghost * source[i] + capacity * x[i])) * inverse
-        slope = inverse * toward[face]
+        own = pole * capacity + drain[i]
+        pivot = conductance + (own + away[face])
+        offset = (supply + (ghost * source[i] + capacity * x[i])) / pivot
         store(factors, 2 * i, offset)
-        store(factors, 2 * i + 1, slope)
-        conductance, supply = slope * excess, offset * away[face]
+        store(factors, 2 * i + 1, toward[face] / pivot)
+        conductance, supply = (conductance + own) * toward[face] / pivot, offset * away[face]
     return real_dot(load(table, MEAN_WEIGHT), conductance * ghost - supply)
 
 

@@ -60,14 +60,14 @@ def _product(builder: Any, left: Any, right: Any) -> tuple[Any, Any]:
     return builder.fsub(ac, bd, flags=_FUSED), builder.fadd(ad, bc, flags=_FUSED)
 
 
-def _define(operation: Any, right_type: Any, build: Callable[..., Any]) -> None:
-    """Give `lanes <operation> right` a meaning; `build` returns its real and imaginary parts."""
+def _define(operation: Any, right_type: Any, build: Callable[..., Any], left_type: Any = _lanes) -> None:
+    """Give `left <operation> right` a meaning; `build` returns its real and imaginary parts."""
 
     @type_callable(operation)
     def infer(context: Any) -> Any:
-        return lambda left, right: _lanes if (left, right) == (_lanes, right_type) else None
+        return lambda left, right: _lanes if (left, right) == (left_type, right_type) else None
 
-    @lower_builtin(operation, _lanes, right_type)
+    @lower_builtin(operation, left_type, right_type)
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _join(builder, *build(builder, *arguments))
 
@@ -89,24 +89,32 @@ def _scaled(builder: Any, left: Any, scalar: Any) -> list[Any]:
     return [builder.fmul(part, _spread(builder, scalar), flags=_FUSED) for part in _split(builder, left)]
 
 
+def _inverse_norm(builder: Any, value: Any) -> tuple[Any, Any]:
+    """The conjugate, and 1 / |value|². The compiler shares these among all quotients by one value."""
+    real, imag = _split(builder, value)
+    squares = [builder.fmul(part, part, flags=_FUSED) for part in (real, imag)]
+    scale = builder.fdiv(_VECTOR([1.0] * COUNT), builder.fadd(*squares, flags=_FUSED))
+    return _join(builder, real, builder.fneg(imag)), scale
+
+
+def _quotient(builder: Any, left: Any, right: Any) -> list[Any]:
+    """The product is formed while the slow division is under way."""
+    conjugate, scale = _inverse_norm(builder, right)
+    return [builder.fmul(part, scale, flags=_FUSED) for part in _product(builder, left, conjugate)]
+
+
+def _over(builder: Any, scalar: Any, right: Any) -> list[Any]:
+    conjugate, scale = _inverse_norm(builder, right)
+    return [builder.fmul(part, scale) for part in _scaled(builder, conjugate, scalar)]
+
+
+_define(operator.truediv, _lanes, _quotient)
+_define(operator.truediv, _lanes, _over, left_type=types.float64)
 _define(operator.add, _lanes, _by_parts("fadd"))
 _define(operator.sub, _lanes, _by_parts("fsub"))
 _define(operator.mul, _lanes, _product)
 _define(operator.add, types.float64, _shifted)
 _define(operator.mul, types.float64, _scaled)
-
-
-@_primitive
-def reciprocal(typing: Any, value: Any) -> Any:
-    """1 / value, lane by lane."""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        real, imag = _split(builder, arguments[0])
-        squares = [builder.fmul(part, part, flags=_FUSED) for part in (real, imag)]
-        scale = builder.fdiv(_VECTOR([1.0] * COUNT), builder.fadd(*squares, flags=_FUSED))
-        return _join(builder, builder.fmul(real, scale), builder.fmul(builder.fneg(imag), scale))
-
-    return _lanes(_lanes), build
 
 
 @_primitive

@@ -102,7 +102,7 @@ def checked(
     if isinstance(value, float | int) and 0 <= value < np.inf:
         return np.array([[[value]]], float)
     name = type(plugin).__name__
-    widest = tuple(map(max, (*rows, 1), _extent(plugin), (1, 1, 1) if z is None else lift(z).shape))
+    widest = tuple(map(max, (*rows, 1), extent(plugin), (1, 1, 1) if z is None else lift(z).shape))
     try:
         array = lift(np.asarray(value, dtype=float))
         fits = value is not None and all(size in (1, most) for size, most in zip(array.shape, widest, strict=True))
@@ -122,14 +122,14 @@ def checked(
     raise InputError(f"{plugin!r} gives a {what} of {number}{height}. Mend it so that this is {wanted}.")
 
 
-def _extent(value: Any) -> tuple[int, ...]:
+def extent(value: Any) -> tuple[int, ...]:
     """The shape that the parameters of a working copy span at one height."""
     if isinstance(value, Plugin):
         if "_extent" not in (held := vars(value)):
-            held["_extent"] = _extent(tuple(held[name] for name in value.declarations))
+            held["_extent"] = extent(tuple(held[name] for name in value.declarations))
         return held["_extent"]
     if isinstance(value, tuple):
-        return tuple(map(max, (1, 1, 1), (1, 1, 1), *map(_extent, value)))
+        return tuple(map(max, (1, 1, 1), (1, 1, 1), *map(extent, value)))
     array = value.values if isinstance(value, Profile) else value
     return (*array.shape[:2], 1) if isinstance(array, np.ndarray) and array.ndim == 3 else (1, 1, 1)
 

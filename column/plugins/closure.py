@@ -1,6 +1,7 @@
 """The interface of an eddy diffusivity."""
 
 from collections.abc import Sequence
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,11 @@ import xarray as xr
 
 from column.errors import InputError
 from column.plugins.base import Plugin
-from column.plugins.binding import call, checked, evaluate, rebind
+from column.plugins.binding import call, checked, evaluate, extent, rebind
 from column.plugins.frame import Index, lift
 from column.units import Values, to_si
+
+_CACHED = 2**18  # values in one call of a formula, so that its temporary arrays stay in the processor's cache
 
 
 class Closure(Plugin):
@@ -63,7 +66,25 @@ def diffusivity(closure: Closure, z: Values) -> Values:
 
 
 def resistance(closure: Closure, lower: Values, upper: Values) -> Values:
-    """∫ dz / K from a working copy, checked. An empty interval has none, even where K vanishes."""
+    """∫ dz / K from a working copy, checked, a few columns or records at a time."""
+    shape = tuple(map(max, extent(closure), lower.shape))
+    axis = int(shape[1] > shape[0])
+    step = max(_CACHED * shape[axis] // prod(shape), 1)
+    if step >= shape[axis]:
+        return _resistance(closure, lower, upper)
+    values = np.empty(shape)
+    for start in range(0, shape[axis], step):
+        index = (slice(None),) * axis + (slice(start, start + step),)
+
+        def some(_: object, array: Values, index: tuple[slice, ...] = index) -> Values:
+            return array[index] if np.ndim(array) == 3 and array.shape[axis] > 1 else array
+
+        values[index] = _resistance(rebind(closure, some), some(None, lower), some(None, upper))
+    return values
+
+
+def _resistance(closure: Closure, lower: Values, upper: Values) -> Values:
+    """An empty interval has none, even where K vanishes."""
     values = call(closure, "resistance", lower, upper)
     if (empty := np.equal(lower, upper)).any():
         values = np.where(empty, 0.0, values)

@@ -168,3 +168,11 @@ def test_a_batch_equals_its_members():
     for i, j in np.ndindex(3, 2):
         member = column.replace(settling=speeds[i], bottom=Absorbing(z0c[j])).steady()
         np.testing.assert_allclose(batch.concentration[i, j], member.concentration, rtol=1e-13)
+
+
+@pytest.mark.parametrize("dim", ["site", "time"])
+@pytest.mark.parametrize("closure", [Log, type("Integrated", (Log,), {"diffusivity": Log.diffusivity})])
+def test_a_batch_too_large_for_one_call_of_its_closure(dim, closure):
+    u_star = xr.DataArray(np.linspace(0.1, 1, 30_001), dims=dim, attrs={"units": "m/s"})
+    result = fog(GRIDS["stretched"]("0 m"), closure(u_star), 0).steady(variables="deposition_flux")
+    np.testing.assert_allclose(result.deposition_flux, 2 * 0.4 * u_star / np.log(5001), rtol=1e-7)
