@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from benchmarks import peers
-from benchmarks.timing import Row, cheapest, seconds
+from benchmarks.timing import Row, Work, cheapest, seconds
 from boundary import Fallout, InversionCap
 from cases.hoppel2007 import case_7
 from closures import Log
@@ -48,10 +48,12 @@ def table() -> Iterator[Row]:
         "climlab, backward Euler": (stepped(peers.climlab), schedules, "{0[0]} steps, graded as power {0[1]}"),
         "FiPy, Crank-Nicolson": (stepped(peers.fipy), schedules, "{0[0]} steps, graded as power {0[1]}"),
     }
-    yield "solver", "setting", "error", "time", "against ours"
-    own = seconds(ours)
-    yield "aerocolumn", "default", f"{error(ours().concentration.values):.1e}", f"{own * 1e3:.2f} ms", "1"
+    works: dict[str, Work] = {"aerocolumn": ours}
+    rows = {"aerocolumn": ("default", error(ours().concentration.values))}
     for name, (solve, settings, label) in solvers.items():
         setting, found = cheapest(settings, lambda one, solve=solve: error(solve(one)), TOLERANCE)
-        taken = seconds(partial(solve, setting))
-        yield name, label.format(setting), f"{found:.1e}", f"{taken * 1e3:,.1f} ms", f"{taken / own:,.1f}"
+        works[name], rows[name] = partial(solve, setting), (label.format(setting), found)
+    times = seconds(works)
+    yield "solver", "setting", "error", "time", "against ours"
+    for name, (setting, found) in rows.items():
+        yield name, setting, f"{found:.1e}", f"{times[name] * 1e3:,.1f} ms", f"{times[name] / times['aerocolumn']:,.1f}"

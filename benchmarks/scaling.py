@@ -1,7 +1,10 @@
 """Time and memory at ten times the size, from 500 columns × 64 cells × 48 half-hours with the last time kept."""
 
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import xarray as xr
 
 from benchmarks.timing import Row, seconds
 from benchmarks.workloads import spray, weather
@@ -9,21 +12,26 @@ from benchmarks.workloads import spray, weather
 SIZES = {"columns": 500, "cells": 64, "intervals": 48}
 
 
-def measured(columns: int, cells: int, intervals: int) -> tuple[float, float, float]:
-    """Seconds, and the bytes of the result and of all else that the run holds at its peak."""
-    column, times = spray("Log", weather(intervals, site=columns), cells), [f"{30 * intervals} min"]
-    taken = seconds(lambda: column.run(times))
+def prepared(columns: int, cells: int, intervals: int) -> Callable[[], xr.Dataset]:
+    return partial(spray("Log", weather(intervals, site=columns), cells).run, [f"{30 * intervals} min"])
+
+
+def memory(run: Callable[[], xr.Dataset]) -> tuple[int, int]:
+    """The bytes of the result, and of all else that the run holds at its peak."""
     tracemalloc.start()
-    result = column.run(times)
+    result = run()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return taken, result.nbytes, peak - result.nbytes
+    return result.nbytes, peak - result.nbytes
 
 
 def table() -> Iterator[Row]:
+    runs = {
+        name: prepared(**{key: size * (10 if key == name else 1) for key, size in SIZES.items()})
+        for name in ("(none)", *SIZES)
+    }
+    times = seconds(runs)
     yield "ten times the", "time", "against the first", "result", "other memory"
-    base = None
-    for name in ("(none)", *SIZES):
-        taken, result, other = measured(**{key: size * (10 if key == name else 1) for key, size in SIZES.items()})
-        base = base or taken
-        yield name, f"{taken:.3f} s", f"{taken / base:.1f}", f"{result / 1e6:.1f} MB", f"{other / 1e6:.1f} MB"
+    for name, run in runs.items():
+        sizes = (f"{size / 1e6:.1f} MB" for size in memory(run))
+        yield name, f"{times[name]:.3f} s", f"{times[name] / times['(none)']:.1f}", *sizes

@@ -1,19 +1,29 @@
 """Medians of repeated calls, and the cheapest setting of a solver that is accurate enough."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from statistics import median
 from time import perf_counter
 from typing import TypeVar
 
 T = TypeVar("T")
 Row = tuple[str, ...]
+Work = Callable[[], object]
 
 
-def seconds(work: Callable[[], object], budget: float = 3.0, least: int = 5) -> float:
-    """The median wall time of `work`, after one call that compiles whatever it needs."""
-    work()
+def seconds(works: Mapping[str, Work], rounds: int = 9) -> dict[str, float]:
+    """The median wall time of each, after one call that compiles whatever it needs.
+
+    They take turns, so that a machine whose speed drifts slows them all alike.
+    """
+    for work in works.values():
+        work()
+    turns = [{name: _turn(work) for name, work in works.items()} for _ in range(rounds)]
+    return {name: median(turn[name] for turn in turns) for name in works}
+
+
+def _turn(work: Work, length: float = 0.3) -> float:
     times: list[float] = []
-    while len(times) < least or sum(times) < budget:
+    while sum(times) < length:
         start = perf_counter()
         work()
         times.append(perf_counter() - start)

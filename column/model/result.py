@@ -6,12 +6,12 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
-from itertools import chain
 from math import prod
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
+from xarray.indexes import PandasIndex
 
 from column.errors import InputError, suggest
 from column.grid import Grid
@@ -130,24 +130,29 @@ def dataset(
         else:
             dims += ("time",)
         if name not in coords:
-            variables[name] = xr.Variable((*dims, *sizes), array, dict(_attributes(name, tracer)))
+            variables[name] = xr.Variable((*dims, *sizes), array, dict(_attributes(name, tracer)), fastpath=True)
     if request.everything:
         variables |= _parameters(column, frame, records)
     used = {dim for variable in variables.values() for dim in variable.dims}
     coords |= height_coordinates(column.grid, request.heights, used)
     variables = {name: variable for name, variable in variables.items() if name not in coords}
-    result = _assembled(variables, xr.Coordinates(coords), provenance(column) | attrs)
+    result = _assembled(variables, coords, provenance(column) | attrs)
     for dim in frame.dims:
         if levels := getattr(frame.coords.get(dim), "level_names", None):  # a stacked dimension stays one
             result = result.drop_vars(dim).set_xindex(levels)
     return result
 
 
-def _assembled(variables: dict[str, xr.Variable], coords: xr.Coordinates, attrs: dict[str, Any]) -> xr.Dataset:
-    """`xr.Dataset(...)` without its aligning and merging, which would take a third of a small solve's time."""
+def _assembled(variables: dict[str, xr.Variable], coords: dict[str, xr.Variable], attrs: dict[str, Any]) -> xr.Dataset:
+    """`xr.Dataset(...)` without its aligning and merging, which would take half of a small solve's time."""
+    everything: dict[Any, xr.Variable] = variables | coords
+    indexes: dict[Any, xr.Index] = {}
+    for name, coord in coords.items():
+        if coord.dims == (name,):
+            indexes[name] = PandasIndex.from_variables({name: coord}, options={})
+            everything |= indexes[name].create_variables({name: coord})
     try:
-        everything: dict[Any, xr.Variable] = dict(chain(variables.items(), coords.variables.items()))
-        return xr.Dataset._construct_direct(everything, set(coords), attrs=attrs, indexes=dict(coords.xindexes))
+        return xr.Dataset._construct_direct(everything, set(coords), attrs=attrs, indexes=indexes)
     except (AttributeError, TypeError):  # xarray does not promise to keep that constructor
         return xr.Dataset(variables, coords, attrs)
 

@@ -109,7 +109,7 @@ def test_tasks_start_no_threads_of_their_own(monkeypatch):
                 raise RuntimeError("in another thread")
             return super().diffusivity(z)
 
-    u_star = field(0.1, 1, "m/s", site=20_000)
+    u_star = field(0.1, 1, "m/s", site=100_000)
     fog(Watched(u_star.chunk())).steady().compute(scheduler="synchronous")
     with pytest.raises(RuntimeError, match="another thread"):
         fog(Watched(u_star)).steady()
