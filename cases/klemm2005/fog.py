@@ -29,15 +29,6 @@ from column import (
 _WATER_ERRORS = {"visibility": np.sqrt(5), "measured": 1 + 1.96 * 0.00755}
 _AIR = {"air_temperature": (283.15, "K"), "air_pressure": (101325.0, "Pa")}
 _OPTIONAL = ["wind_speed", "u_star", "obukhov_length", "weather_code", "relative_humidity", *_AIR]
-#: In SI. These limits are wide: they catch fill values and wrong units, not poor data.
-_HIGHEST = {
-    "visibility": np.inf,
-    "liquid_water_content": droplets.MOST_WATER,
-    "wind_speed": 95,
-    "u_star": 6,
-    "weather_code": 99,
-    "relative_humidity": 1.1,
-}
 
 
 class Fog(NamedTuple):
@@ -123,13 +114,6 @@ class FogDriven(Case):
         wind = "u_star" if self._has("u_star") and not self._has("wind_speed") else "wind_speed"
         water = [] if self._driver == "spectrum" else [self._driver]
         met = prepare_forcing(self._whole_forcing, require=[*water, wind], optional=_OPTIONAL, trim=False)
-        for name in (name for name in _HIGHEST if name in met):
-            values = met[name].values
-            for value in values[(values < 0) | (values > _HIGHEST[name])][:1]:
-                raise InputError(
-                    f"The forcing's {name} has negative or impossibly large values, such as {value:g} in SI, where "
-                    f"0 to {_HIGHEST[name]:g} can be. Check its unit, and mark gaps with NaN."
-                )
         steady = {name: array for name, array in met.items() if "time" not in array.dims}
         return met.assign({name: array.broadcast_like(met.time) for name, array in steady.items()})
 

@@ -1,4 +1,4 @@
-"""Remake the table and the figures of docs/validation.md, and the figure of the README."""
+"""Remake the table and the figures of docs/validation.md, and the figures of the README and of markov.md."""
 
 import io
 import re
@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL import Image
 
-from cases import hoppel2007, taylor2021
+from cases import hoppel2007, park2020, taylor2021
 from column import Convergence, along, validate
 from column.validation.table import markdown
 
@@ -82,6 +82,8 @@ def main():
     save(readme(), "readme.png")
     save(taylor2021.Taylor2021().figures()["Fig. 2, deposition velocities"], "taylor2021-velocities.png")
     save(*hoppel2007.Case7().figures().values(), "hoppel2007-case7.png")
+    chains = park2020.Park2020()
+    save(chains.plot(chains.run().sel(step=500).isel(diameter=[1, 2])), "park2020.png")
     found = validate()
     assert found.passed, found
     save(found.checks["hoppel2007-case5"][1].figure(), "hoppel2007-case5.png")

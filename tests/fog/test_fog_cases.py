@@ -236,7 +236,7 @@ def shifted():
         ({"wind_error_factor": along("factor", [1, 2])}, "wind_error_factor has several"),
         ({"forcing": weather(liquid_water_content=0.1, wind_speed=[3, -9999])}, "wind_speed has negative"),
         ({"forcing": weather(liquid_water_content=0.1, wind_speed=[3, 999])}, "wind_speed has .* such as 999"),
-        ({"forcing": weather(liquid_water_content=[200, 0], wind_speed=3)}, "liquid_water_content has .* large"),
+        ({"forcing": weather(liquid_water_content=[200, 0], wind_speed=3)}, "liquid_water_content has .* 0.2 in"),
         ({"forcing": weather(visibility=[90, 90], wind_speed=3, relative_humidity=40)}, "relative_humidity has"),
         ({"forcing": weather(visibility=90, wind_speed=3, weather_code=[30, -9999])}, "weather_code has"),
         ({"spectrum": droplet_spectrum(FOG.visibility.assign_attrs(units="g/m^3"))}, "which no fog does"),

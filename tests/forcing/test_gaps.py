@@ -80,5 +80,7 @@ def test_refusals(read):
     apart = hourly(u_star=([0.1, NAN], "m/s"), obukhov_length=([NAN, 5], "m"))
     with pytest.raises(InputError, match="no time at which u_star, obukhov_length are all valid"):
         prepare_forcing(apart, require=["u_star", "obukhov_length"])
+    with pytest.raises(InputError, match=r"wind_speed.* 99 .*0 to 95.*NaN"):
+        prepare_forcing(hourly(wind_speed=([5, 99], "m/s")), require=["wind_speed"])
     with pytest.raises(InputError, match="unsorted"):
         prepare_forcing(apart.isel(time=[1, 0]), require=["u_star"])

@@ -33,7 +33,8 @@ def prepare_forcing(
         fill_gaps: The longest gap to bridge, such as "6 h". Longer ones stay NaN.
         trim: Whether to drop the records at either end in which a kept variable is missing.
 
-    Bridged values are marked in `<name>_filled`, and what was done is added to the attribute `notes`.
+    Values that no weather has, such as fill values, are refused. Bridged values are marked in `<name>_filled`,
+    and what was done is added to the attribute `notes`.
     """
     longest = gaps.longest_gap(fill_gaps)
     if not isinstance(forcing, xr.Dataset):
@@ -95,8 +96,15 @@ def _why_not(forcing: xr.Dataset, name: str, notes: Notes) -> str:
 def _in_si(name: str, array: xr.DataArray) -> xr.DataArray:
     if name not in VARIABLES:
         return array.compute()
-    unit = VARIABLES[name].unit
-    return array.copy(data=to_si(name, array, unit)).assign_attrs(units=unit)
+    unit, _, lowest, highest, _ = VARIABLES[name]
+    values = to_si(name, array, unit)
+    clear = (name == "visibility") & (values > 0)  # it may be unlimited
+    for value in values[((values < lowest) | (values > highest)) & ~clear][:1]:
+        raise InputError(
+            f"The forcing's {name} has negative or impossible values, such as {value:g} in SI, where {lowest:g} to "
+            f"{highest:g} can be. Check its unit, and mark gaps with NaN."
+        )
+    return array.copy(data=values).assign_attrs(units=unit)
 
 
 def _complete_span(forcing: xr.Dataset, names: list[str], notes: Notes) -> slice:
