@@ -26,28 +26,42 @@ class Stable(NamedTuple):
 
 
 def _beljaars_holtslag(b: float = 2 / 3, c: float = 5, d: float = 0.35) -> Stable:
-    return Stable(
-        lambda x: 1 + x * (np.sqrt(1 + 2 * x / 3) + b * (1 + c - d * x) * np.exp(-d * x)),
-        lambda x: -np.expm1(1.5 * np.log1p(2 * x / 3)) - b * (x * np.exp(-d * x) - c / d * np.expm1(-d * x)),
-    )
+    def phi(x: Values) -> Values:
+        bump = b * (1 + c - d * x) * np.exp(-d * x)
+        return 1 + x * (np.sqrt(1 + 2 * x / 3) + bump)
+
+    def psi(x: Values) -> Values:
+        growth = np.expm1(1.5 * np.log1p(2 * x / 3))
+        bump = x * np.exp(-d * x) - c / d * np.expm1(-d * x)
+        return -growth - b * bump
+
+    return Stable(phi, psi)
 
 
 def _cheng_brutsaert(a: float = 5.3, b: float = 1.1) -> Stable:
-    return Stable(
-        lambda x: 1 + a * (x + x**b * (1 + x**b) ** (1 / b - 1)) / (x + (1 + x**b) ** (1 / b)),
-        lambda x: -a * np.log1p(x + np.expm1(np.log1p(x**b) / b)),
-    )
+    def phi(x: Values) -> Values:
+        power = x**b
+        root = (1 + power) ** (1 / b)
+        return 1 + a * (x + power * root / (1 + power)) / (x + root)
+
+    def psi(x: Values) -> Values:
+        root_less_one = np.expm1(np.log1p(x**b) / b)
+        return -a * np.log1p(x + root_less_one)
+
+    return Stable(phi, psi)
 
 
 def _grachev(a: float = 5, b: float = 5, c: float = 3) -> Stable:
     root = np.sqrt(c**2 - 4)
-    return Stable(
-        lambda x: 1 + (a * x + b * x**2) / (1 + c * x + x**2),
-        lambda x: (
-            (b * c / 2 - a) / root * (np.log1p(2 * x / (c - root)) - np.log1p(2 * x / (c + root)))
-            - b / 2 * np.log1p(c * x + x**2)
-        ),
-    )
+
+    def phi(x: Values) -> Values:
+        return 1 + (a * x + b * x**2) / (1 + c * x + x**2)
+
+    def psi(x: Values) -> Values:
+        near, far = np.log1p(2 * x / (c - root)), np.log1p(2 * x / (c + root))
+        return (b * c / 2 - a) / root * (near - far) - b / 2 * (near + far)
+
+    return Stable(phi, psi)
 
 
 STABLE = {
