@@ -92,7 +92,8 @@ def _decode(name: str, values: NDArray[Any], attrs: dict[Any, Any]) -> NDArray[A
     try:
         if values.dtype.kind in "SOU":  # WRF's 2020-01-31_12:00:00, in idealised runs from the year 1
             texts = np.char.replace(values.astype(str), "_", " ")
-            dates = pd.to_datetime(texts, format="ISO8601", utc=True).tz_localize(None).to_numpy()
+            early = np.char.startswith(texts, "0").all()  # pandas 2 has no such years
+            dates = texts if early else pd.to_datetime(texts, format="ISO8601", utc=True).tz_localize(None).to_numpy()
             values = (dates.astype("datetime64[ms]") - np.datetime64("1970-01-01")) / np.timedelta64(1, "s")
             units, calendar = "seconds since 1970-01-01", "proleptic_gregorian"
         if " since " not in units or not np.isfinite(values).all():

@@ -71,7 +71,7 @@ def read_forcing(
         forcing = Derivation(forcing, *heights, raw.layout.usual_height, notes).results()
         _check_usable(forcing, raw, notes)
     except InputError as error:
-        raise InputError(f"{file.name}: {error}") from None
+        raise InputError(f"{file.name or file}: {error}") from None
 
     if longest is not None:
         names = list(map(str, forcing.data_vars))
