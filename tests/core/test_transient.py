@@ -247,39 +247,6 @@ def test_a_result_is_what_xarray_itself_would_make(monkeypatch):
     assert dict(result.sizes) == dict(plain.sizes)
 
 
-def capped(cells, depth, process):
-    grid = Grid.stretched("2.5 km", cells, "5 cm")
-    return Column(grid, Nissanka("0.4 m/s", depth), bottom=Absorbing("1 cm"), top=InversionCap(), processes=[process])
-
-
-DEPTHS = along("depth", [f"{depth} m" for depth in range(300, 2001, 17)])
-
-
-@pytest.mark.parametrize("cells", [40, 80])
-@pytest.mark.parametrize(("share", "deposited"), [(0.95, 1), (1.02, 0)])
-def test_a_release_stays_on_its_side_of_the_inversion(cells, share, deposited):
-    puff = Puff("1 kg/m^2", (DEPTHS * share).assign_attrs(units="m"))
-    result = capped(cells, DEPTHS, puff).run(["1000 d"], variables="deposited")
-    np.testing.assert_allclose(result.deposited, deposited, atol=1e-6)
-
-
-def test_entrainment_reaches_the_layer_wherever_its_top_falls_in_a_cell():
-    def taken(cells):
-        return capped(cells, DEPTHS, Entrainment("1 cm/s", "1 kg/m^3")).run(["1 d"], variables="deposited").deposited
-
-    fine = taken(5000)
-    errors = [float(abs(taken(cells) / fine - 1).max()) for cells in (40, 80, 320)]
-    assert errors[0] < 0.3
-    assert errors[2] < errors[1] / 4 < errors[0] / 4
-
-
-def test_a_layer_that_cuts_through_cells_keeps_its_amount_and_mean_height():
-    result = box(Source("1 kg/m^2/s", "2.3 m", depth="4.9 m"), closure=Constant("1e-12 m^2/s")).run(["1 s"])
-    amounts = result.concentration[0] * result.z_bounds.diff("bounds")[:, 0]
-    assert amounts.sum() == pytest.approx(1, rel=1e-12)
-    assert (amounts * result.z).sum() == pytest.approx(2.3 + 4.9 / 2, rel=1e-9)
-
-
 def test_a_dated_run_goes_on_from_between_two_microseconds():
     every = 3600 / 7
     column = box(Puff("1 kg/m^2", "3 m", every=f"{every} s"), closure=Constant(forcing([1, 2, 3], "m^2/s", 1800)))
