@@ -66,7 +66,7 @@ def notes_on(weather: xr.Dataset) -> list[str]:
 
 def open_initial(initial: Any) -> Any:
     """The result in the file that `initial` names, or else `initial` itself."""
-    is_file = isinstance(initial, PathLike) or str(initial).endswith((".nc", ".zarr"))
+    is_file = isinstance(initial, PathLike) or (isinstance(initial, str) and initial.endswith((".nc", ".zarr")))
     return read_netcdf(initial) if is_file else initial
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from math import expm1, log
-from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 from column.errors import InputError, suggest
 from column.memory import require_memory
 from column.units import to_si
-from column.units.measures import show
+from column.units.measures import show, whole_number
 
 Array = NDArray[np.float64]
 
@@ -175,10 +174,9 @@ def _extent(bottom: Any, top: Any, cells: Any) -> tuple[float, float, int]:
     low, high = _length("bottom", bottom), _length("top", top)
     if high <= low:
         raise InputError(f"top = {show(top)} is not above the bottom, {low:g} m. Raise it.")
-    if not isinstance(cells, Integral) or isinstance(cells, bool) or cells < 1:
-        raise InputError(f"cells = {show(cells)}: give a whole number, 1 or more.")
-    require_memory(400 * int(cells), f"cells = {cells}", "Use fewer.")
-    return low, high, int(cells)
+    cells = whole_number("cells", cells, 1)
+    require_memory(400 * cells, f"cells = {cells}", "Use fewer.")
+    return low, high, cells
 
 
 def _growth(share: float, cells: int) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from cases.klemm2005 import records
+from cases.klemm2005.droplets import require_one_of
 from column import InputError, to_si
 
 _FLUXES = ("deposition_flux", "turbulent_deposition", "sedimentation")
@@ -32,8 +33,7 @@ def compare_monthly(model: xr.Dataset, measurement: xr.Dataset, *, flux: str = "
     `flux` may also be "turbulent_deposition" or "sedimentation". The measurement's limits add, in quadrature, the
     larger of `uncertainty` and any `sampling_uncertainty`. Both are the covariance's: sedimentation alone has none.
     """
-    if flux not in _FLUXES:
-        raise InputError(f"flux = {flux!r} is not known. Choose from: {', '.join(_FLUXES)}.")
+    require_one_of("flux", flux, _FLUXES)
     for name, given, own in (("model", model, "error_factor"), ("measurement", measurement, "uncertainty")):
         for variable in (flux, "duration", own):
             if not isinstance(given, xr.Dataset) or variable not in given:

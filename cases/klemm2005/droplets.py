@@ -42,7 +42,7 @@ TABLE_1 = np.array(
 @with_units("kg/m^3", visibility="m")
 def liquid_water_content(visibility: Values, relation: str = "waldstein") -> Values:
     """The liquid water in fog of a given visibility, by Eq. 7 ("waldstein", "pahl") or by "kunkel" (1984)."""
-    _require_one_of("relation", relation, RELATIONS)
+    require_one_of("relation", relation, RELATIONS)
     if np.any(visibility <= 0):
         raise InputError(f"visibility = {np.nanmin(visibility):g} m: give more than 0 m.")
     a, b = RELATIONS[relation]
@@ -62,7 +62,7 @@ def droplet_spectrum(liquid_water_content: Any, spectrum: Any = "waldstein", *, 
     if isinstance(spectrum, xr.DataArray):
         amounts = channel_water("spectrum", spectrum)
     else:
-        _require_one_of("spectrum", spectrum, SPECTRA)
+        require_one_of("spectrum", spectrum, SPECTRA)
         if not (isinstance(bins, SizeBins) and bins.humidity == "ambient"):
             raise InputError(f"bins = {bins!r}: give the droplets' own sizes, as SizeBins(ambient_diameter=...).")
         amounts = waldstein_classes(bins) if spectrum == "waldstein" else bins.integrate(_cloud_c1, "g/m^3")
@@ -166,6 +166,6 @@ def _by_size(water: xr.DataArray) -> xr.DataArray:
     return water
 
 
-def _require_one_of(name: str, value: Any, options: Any) -> None:
+def require_one_of(name: str, value: Any, options: Any) -> None:
     if not (isinstance(value, str) and value in options):
         raise InputError(f"{name} = {value!r} is not known. Choose from: {', '.join(options)}.")

@@ -11,7 +11,7 @@ import xarray as xr
 
 from boundary import Fallout, InversionCap
 from closures import Nissanka
-from column import Case, Check, Column, Grid, InputError, Particle, Source, Values, along, parameter, setting
+from column import Case, Check, Column, Grid, InputError, Particle, Source, Values, along, parameter, regrid, setting
 from column.markov import MarkovChain, ParticleModel
 
 if TYPE_CHECKING:
@@ -110,9 +110,8 @@ class Park2020(Case):
             results.append(chain.run(times).assign(matrix=chain.matrix, well_mixed_concentration=baseline))
         result = xr.concat(results, steps.step, data_vars="all", coords="minimal", compat="override", join="exact")
         result.step.attrs["long_name"] = "step of the chain"
-        closure = on_bins(solved, grid).assign_attrs(
-            solved.concentration.attrs, long_name="concentration by the closure"
-        )
+        binned = regrid(solved[["concentration", "z_bounds"]], grid).concentration
+        closure = binned.assign_attrs(long_name="concentration by the closure")
         result.attrs = {key: value for key, value in result.attrs.items() if key not in MarkovChain.declarations}
         result.attrs |= {key: solved.attrs[key] for key in ("closure", "settling", "processes")}
         result.attrs["references"] = solved.attrs.get("references", "")
@@ -135,13 +134,3 @@ class Park2020(Case):
 
     def figures(self) -> Mapping[str, Figure]:
         return {"matrices and profiles": self.plot(self.run(particles=4000))}
-
-
-def on_bins(result: xr.Dataset, grid: Grid) -> xr.DataArray:
-    """The mean concentration in each bin of `grid`, which is made of whole cells of `result`."""
-    widths = result.z_bounds.diff("bounds").squeeze("bounds", drop=True)
-    inside = xr.DataArray(
-        np.searchsorted(grid.faces[1:], result.z) == np.arange(grid.cells)[:, None], dims=("bin", "z")
-    )
-    means = xr.dot(result.concentration, widths * inside, dim="z") / grid.widths
-    return means.rename(bin="z")

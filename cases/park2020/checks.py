@@ -12,6 +12,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri
 
+from cases._comparing import residual
 from cases.hoppel2007 import case_7
 from cases.park2020.case import UNSTABLE, Park2020
 from cases.park2020.report import comparison
@@ -52,10 +53,6 @@ def _emitted_above(result: xr.Dataset) -> Values:
     return np.cumsum(amounts[::-1])[::-1] / float(last.emitted)
 
 
-def _residual(result: xr.Dataset) -> float:
-    return float(abs(result.budget_residual / result.emitted).max())
-
-
 def _seconds(*times: float) -> list[str]:
     return [f"{time} s" for time in times]
 
@@ -65,7 +62,7 @@ def propagator() -> Check:
     column, times = Park2020(bins=10).column(), _seconds(*(STEP * steps for steps in (1, 4, 16, 1000)))
     chain, solved = MarkovChain.from_column(column, step=f"{STEP} s").run(times), column.run(times, rtol=RTOL)
     error = abs(chain.concentration - solved.concentration).max("z") / solved.concentration.max("z")
-    return Check("chain from a column, against that column", float(error.max()), RTOL, budget_residual=_residual(chain))
+    return Check("chain from a column, against that column", float(error.max()), RTOL, budget_residual=residual(chain))
 
 
 def well_mixed(particles: int = 20_000) -> Check:
@@ -123,7 +120,7 @@ def predictions(particles: int = 60_000) -> dict[int, Prediction]:
         variance = (np.sum(visits**2 / chain.counts.sum(["period", "to"]).values) + 2 / particles) / 4
         noise = -ndtri(CHANCE / (2 * grid.cells)) * np.sqrt(variance)
         figure = partial(comparison, levels, {"chain": found}, {"independent particles": counted})
-        return Prediction(np.abs(found - counted).max(), binning.max(), noise, _residual(result), figure)
+        return Prediction(np.abs(found - counted).max(), binning.max(), noise, residual(result), figure)
 
     return {bins: prediction(case.replace(bins=bins).grid()) for bins in BINS}
 

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from boundary.surface import water_roughness
+from cases._comparing import in_unit
 from cases._driving import notes_on, u_star_at_sea, unbroken
 from column import InputError, to_si
 
@@ -34,7 +35,7 @@ def weather(forcing: xr.Dataset | None, chosen: Mapping[str, Any], fill_gaps: An
         found |= {name: forcing[name] for name in ("wind_speed", *optional) if name in forcing}
         notes += notes_on(forcing)
     elif "wind_speed_10m" not in chosen:
-        found["wind_speed_10m"] = _speed(xr.DataArray(_STEADY_WIND))
+        found["wind_speed_10m"] = in_unit(_STEADY_WIND, "m/s")
         notes.append(f"Assumed a steady wind_speed_10m = {_STEADY_WIND:g} m/s, as there is no forcing.")
 
     wind = found.pop("wind_speed", found.get("wind_speed_10m"))
@@ -50,8 +51,4 @@ def weather(forcing: xr.Dataset | None, chosen: Mapping[str, Any], fill_gaps: An
         notes.append(f"Moved the wind from {height:g} m to 10 m along a neutral profile.")
     if assumed := {name: value for name, value in ASSUMED.items() if name not in found}:
         notes.append(f"Assumed for the run: {', '.join(f'{name} = {value}' for name, value in assumed.items())}.")
-    return found | assumed | {"wind_speed_10m": _speed(wind)}, notes
-
-
-def _speed(array: xr.DataArray) -> xr.DataArray:
-    return array.drop_attrs(deep=False).assign_attrs(units="m/s")
+    return found | assumed | {"wind_speed_10m": in_unit(wind, "m/s")}, notes

@@ -11,11 +11,11 @@ import xarray as xr
 
 from column.errors import InputError, suggest
 from column.markov.injection import packed, tracer_of, unpacked
-from column.markov.labels import batch_of, labelled, plain, whole_number
+from column.markov.labels import batch_of, labelled, plain
 from column.markov.matrices import normalised
 from column.units import Values, along, measure
 from column.units.functions import common_tracer
-from column.units.measures import show
+from column.units.measures import show, whole_number
 
 if TYPE_CHECKING:
     from column.markov.chain import MarkovChain

@@ -1,7 +1,6 @@
 """From labelled arrays to plain ones on (member, ...), and back to the Datasets that a Column gives."""
 
 from collections.abc import Mapping
-from numbers import Integral
 from typing import Any, cast
 
 import numpy as np
@@ -9,12 +8,13 @@ import xarray as xr
 
 from column.errors import InputError
 from column.grid import Grid
+from column.model.initial import unexplained
 from column.model.result import Request, check_dimensions, dataset
 from column.plugins.base import Plugin
 from column.plugins.declarations import Parameter, part
 from column.plugins.frame import Frame
 from column.units import Measure, Unit, Values, measure
-from column.units.measures import show
+from column.units.measures import show, whole_number
 
 #: The dimensions of one member of a batch.
 OWN = ("from", "to", "z", "period", "particle", "time")
@@ -65,8 +65,7 @@ def result(
 def with_budget(amounts: Values, sums: Mapping[str, Values], grid: Grid) -> dict[str, Values]:
     """The variables of a run, from the amount in each bin and the running sums."""
     burden = amounts.sum(axis=-1)
-    gain = sums["emitted"] - sum(sums[name] for name in EXITS)
-    residual = burden - sums["initial_burden"] - gain
+    residual = unexplained(burden, sums)
     return {"concentration": amounts / grid.widths, "burden": burden, **sums, "budget_residual": residual}
 
 
@@ -85,12 +84,6 @@ def seconds_of(name: str, value: Any) -> float:
 
 def require_grid(grid: Any) -> Grid:
     return part(Grid).convert("grid", grid)
-
-
-def whole_number(name: str, value: Any, least: int) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
-        raise InputError(f"{name} = {show(value)}: give a whole number, {least} or more.")
-    return int(value)
 
 
 def generator(seed: Any) -> np.random.Generator:

@@ -9,7 +9,7 @@ import xarray as xr
 from column.errors import ColumnWarning, InputError
 from column.markov import langevin
 from column.markov.chain import REFERENCE
-from column.markov.labels import constant, generator, trajectories, whole_number
+from column.markov.labels import constant, generator, trajectories
 from column.memory import require_memory
 from column.model.clock import Clock
 from column.numerics.compiling import dense
@@ -20,7 +20,7 @@ from column.plugins.declarations import parameter, part
 from column.plugins.frame import Frame, lift
 from column.plugins.settling import Settling
 from column.units import Values, to_si
-from column.units.measures import show
+from column.units.measures import show, whole_number
 
 _LONGEST, _SHORTEST = 10.0, 0.1  # s, for the default time step
 _FINE, _TOO_COARSE = 0.02, 0.05

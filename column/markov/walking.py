@@ -7,9 +7,10 @@ import xarray as xr
 
 from column.errors import InputError
 from column.markov.evolving import Problem
-from column.markov.labels import LOST, generator, trajectories, whole_number
+from column.markov.labels import LOST, generator, trajectories
 from column.memory import require_memory
 from column.units import Values, parse_unit
+from column.units.measures import whole_number
 
 
 def walk(problem: Problem, times: Any, particles: Any, seed: Any) -> xr.DataArray:

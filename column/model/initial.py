@@ -12,7 +12,7 @@ from column.grid import Grid
 from column.model.clock import Clock, is_date
 from column.numerics.remapping import interpolate, remap
 from column.plugins.declarations import Parameter
-from column.units import Measure, measure
+from column.units import Measure, Values, measure
 from column.units.measures import show
 
 SUMS = ("initial_burden", "emitted", "deposited", "exported", "removed")
@@ -35,6 +35,12 @@ class Start:
     @property
     def measures(self) -> dict[str, Measure]:
         return {"initial": self.state} | {f"initial.{name}": found for name, found in self.sums.items()}
+
+
+def unexplained(burden: Values, sums: Mapping[str, Values]) -> Values:
+    """The change of `burden` that the running `sums` do not account for."""
+    gain = sums["emitted"] - sums["deposited"] - sums["exported"] - sums["removed"]
+    return burden - sums["initial_burden"] - gain
 
 
 def start(initial: Any, grid: Grid) -> Start:

@@ -12,7 +12,7 @@ import xarray as xr
 from column.errors import InputError
 from column.model.clock import Clock, is_date
 from column.model.fields import VARIABLES, Fields, surface_emission
-from column.model.initial import SUMS, Start, start
+from column.model.initial import SUMS, Start, start, unexplained
 from column.model.lazy import defer
 from column.model.operator import Operator
 from column.model.result import Request, check_dimensions, dataset, tracer_unit
@@ -120,8 +120,7 @@ class _Group:
             operator = self._operator(first + kept)
         fields = Fields(operator, states, self.request.heights)
         budget = dict(zip(SUMS, sums[..., part.keep], strict=True))
-        gain = budget["emitted"] - budget["deposited"] - budget["exported"] - budget["removed"]
-        budget["budget_residual"] = fields.burden - budget["initial_burden"] - gain
+        budget["budget_residual"] = unexplained(fields.burden, budget)
         return {
             name: budget[name] if VARIABLES[name].on == "sum" else getattr(fields, name) for name in self.request.names
         }

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from column.errors import ColumnWarning, InputError
-from column.sizes.binned import WATER_DENSITY, Binned, labelled, positive
-from column.units import Unit, parse_unit
+from column.sizes.binned import LIMITS, WATER_DENSITY, Binned, labelled, positive
+from column.units import Unit, parse_unit, to_si
 
 
 def as_mass(binned: xr.DataArray, density: Any = None) -> xr.DataArray:
@@ -43,7 +43,8 @@ def particulate_matter(binned: xr.DataArray, density: Any, *, aerodynamic_diamet
     geometric = cut * np.sqrt(WATER_DENSITY / positive("density", density, "kg/m^3"))
     mass = _total("mass", binned, density, geometric.assign_attrs(units="m"))
     size = "the cut" if cut.ndim else f"{float(cut) * 1e6:g} um"
-    if (largest := float(np.exp(Binned.of(binned).upper.max()))) < (needed := float(geometric.max())) * (1 - 1e-9):
+    largest, needed = to_si(LIMITS[1], binned[LIMITS[1]], "m").max(), float(geometric.max())
+    if largest < needed * (1 - 1e-9):
         warnings.warn(
             f"The bins end at a diameter of {largest * 1e6:.3g} um, below the {needed * 1e6:.3g} um of this "
             "aerodynamic_diameter. Any mass in between is left out.",

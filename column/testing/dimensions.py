@@ -22,7 +22,7 @@ from column.plugins.settling import Settling
 from column.testing import bench
 from column.testing.report import Failure, NotChecked
 from column.units import Unit, Values, parse_unit
-from column.units.measures import tracer_factor
+from column.units.measures import si_unit, tracer_factor
 from column.units.parsing import registry
 
 _CONSTANTS = "If a number in it has a unit, declare that as a parameter with a default."
@@ -67,7 +67,7 @@ def _evaluate(method: str, terms: Callable[[], Iterator[Term]]) -> list[Term]:
 def _judge(what: str, value: Any, unit: str) -> str:
     if not hasattr(value, "units"):
         raise NotChecked(f"{what} is a bare number")
-    found, wanted = _unit_of(value.units), _si(unit)
+    found, wanted = _unit_of(value.units), si_unit(unit)
     if found != wanted:
         tracer = ' (The tracer stands as kg m-3: declare its units as in "tracer m/s".)' * bool(tracer_factor(unit))
         raise Failure(f"{what} has the unit {found}, but should have {wanted}. {_CONSTANTS}{tracer}")
@@ -132,13 +132,8 @@ def _relation(boundary: Boundary) -> Iterator[Term]:
     yield "height", relation.height, "m"
 
 
-def _si(unit: str) -> Unit:
-    factor = tracer_factor(unit)
-    return parse_unit(unit).unit if factor is None else parse_unit("kg/m^3").unit * factor
-
-
 def _quantity(values: Values, unit: str) -> Any:
-    text = str(_si(unit))
+    text = str(si_unit(unit))
     return registry().Quantity(values, "" if text == "1" else re.sub(r"-?[\d.]+", r"**\g<0>", text))
 
 

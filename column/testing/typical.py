@@ -13,8 +13,7 @@ from column.plugins.declarations import FROM_COLUMN, REQUIRED, Choice, Declarati
 from column.plugins.registry import find
 from column.plugins.settling import Settling
 from column.testing import bench
-from column.units import parse_unit
-from column.units.measures import tracer_factor
+from column.units.measures import si_unit, tracer_factor
 
 _BY_NAME = {
     "u_star": bench.U_STAR,
@@ -106,12 +105,8 @@ def _candidates(name: str, declared: Parameter) -> Iterator[str]:
     yield from (_BY_NAME[key] for key in (name, name.rpartition("_")[2]) if key in _BY_NAME)
     if declared.height:
         yield bench.DEPTH
-    if factor := tracer_factor(declared.unit):
-        unit = parse_unit("kg/m^3").unit * factor
-        yield f"1e-6 {unit}"
-    else:
-        unit = parse_unit(declared.unit).unit
-        yield from _BY_UNIT
+    unit = si_unit(declared.unit)
+    yield from [f"1e-6 {unit}"] if tracer_factor(declared.unit) else _BY_UNIT
     limits = [limit for limit in (declared.minimum, declared.above, declared.maximum) if limit is not None]
     for number in [0.5, 2, *([sum(limits) / len(limits), 2 * limits[0], limits[0] / 2, -0.5] if limits else [])]:
         yield f"{number} {unit}"

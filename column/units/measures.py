@@ -6,6 +6,7 @@ import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -76,6 +77,12 @@ def to_si(name: str, value: Any, unit: str) -> NDArray[np.float64]:
     return np.asarray(measure(name, value, unit).values)
 
 
+def whole_number(name: str, value: Any, least: int) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+        raise InputError(f"{name} = {show(value)}: give a whole number, {least} or more.")
+    return int(value)
+
+
 def along(dimension: str, values: Any) -> xr.DataArray:
     """A DataArray along a new dimension that its values label: `along("diameter", ["1 um", "5 um"])`."""
     found = measure(dimension, values, None)
@@ -120,6 +127,12 @@ def tracer_factor(unit: str) -> Unit | None:
     return parse_unit(unit.removeprefix(TRACER)).unit if unit.startswith(TRACER) else None
 
 
+def si_unit(unit: str) -> Unit:
+    """A declared unit in SI, with kg m-3 standing for the tracer."""
+    factor = tracer_factor(unit)
+    return parse_unit(unit).unit if factor is None else parse_unit("kg/m^3").unit * factor
+
+
 @cache
 def _tracer_units() -> frozenset[Unit]:
     """Number, mass, moles or activity, per volume or per mass of air."""
@@ -128,8 +141,7 @@ def _tracer_units() -> frozenset[Unit]:
 
 
 def _with_dimension(found: Measure, unit: str) -> Measure:
-    factor = tracer_factor(unit)
-    wanted = parse_unit(unit).unit if factor is None else parse_unit("kg/m^3").unit * factor
+    factor, wanted = tracer_factor(unit), si_unit(unit)
     if found.unit is None:
         if factor is None and wanted == Unit():
             return replace(found, unit=wanted)
